@@ -1,0 +1,88 @@
+import { ABSENT, type CommandBatch, pickRows } from './batch.ts';
+import { TextColumnBuilder } from './text-column-builder.ts';
+
+export const BATCH_ROWS = 4096;
+/** Keeps a batch of very long values small. */
+const BATCH_TEXT_CHARACTERS = 4 << 20;
+
+/**
+ * Collects commands into batches. A reader asks once for its columns, which stay the same arrays for the builder's
+ * life. For each record it writes their cells at `row`, then calls `commit` or `discard`.
+ */
+export class BatchBuilder {
+  row = 0;
+  private readonly time = new Float64Array(BATCH_ROWS);
+  private readonly position = new Float64Array(BATCH_ROWS);
+  private readonly dbids = new Int32Array(BATCH_ROWS);
+  private readonly numbers = new Map<string, Float64Array>();
+  private readonly texts = new Map<string, TextColumnBuilder>();
+  private readonly newText = { characters: 0 };
+
+  constructor(private readonly emit: (batch: CommandBatch) => void) {}
+
+  numberColumn(name: string): Float64Array {
+    const column = this.numbers.get(name) ?? new Float64Array(BATCH_ROWS).fill(ABSENT);
+    this.numbers.set(name, column);
+    return column;
+  }
+
+  textColumn(name: string): TextColumnBuilder {
+    const column = this.texts.get(name) ?? new TextColumnBuilder(BATCH_ROWS, this.newText);
+    this.texts.set(name, column);
+    return column;
+  }
+
+  commit(dbid: number, time: number, position: number): void {
+    const row = this.row++;
+    this.dbids[row] = dbid;
+    this.time[row] = time;
+    this.position[row] = position;
+    if (this.row === BATCH_ROWS || this.newText.characters > BATCH_TEXT_CHARACTERS) this.flush();
+  }
+
+  /** Forgets the cells written since the last commit. */
+  discard(): void {
+    for (const column of this.numbers.values()) column[this.row] = ABSENT;
+    for (const column of this.texts.values()) column.codes[this.row] = 0;
+    if (this.newText.characters > BATCH_TEXT_CHARACTERS) this.flush();
+  }
+
+  /** Emits the committed rows, one batch for each database. Call it between records. */
+  flush(): void {
+    const count = this.row;
+    const batches = count > 0 ? this.splitByDatabase(this.copyRows(count)) : [];
+    for (const column of this.numbers.values()) column.fill(ABSENT, 0, count);
+    for (const column of this.texts.values()) column.reset(count);
+    this.row = 0;
+    this.newText.characters = 0;
+    for (const batch of batches) this.emit(batch);
+  }
+
+  private copyRows(count: number): CommandBatch {
+    return {
+      dbid: this.dbids[0],
+      count,
+      time: this.time.slice(0, count),
+      position: this.position.slice(0, count),
+      numbers: new Map([...this.numbers].map(([name, column]) => [name, column.slice(0, count)])),
+      texts: new Map(
+        [...this.texts].map(([name, { codes, dictionary }]) => [name, { codes: codes.slice(0, count), dictionary }]),
+      ),
+    };
+  }
+
+  private splitByDatabase(mixed: CommandBatch): CommandBatch[] {
+    const { dbids } = this;
+    let same = 1;
+    while (same < mixed.count && dbids[same] === mixed.dbid) same++;
+    if (same === mixed.count) return [mixed];
+
+    const rowsByDbid = new Map<number, number[]>();
+    for (let row = 0; row < mixed.count; row++) {
+      const rows = rowsByDbid.get(dbids[row]);
+      if (rows) rows.push(row);
+      else rowsByDbid.set(dbids[row], [row]);
+    }
+    return [...rowsByDbid].map(([dbid, rows]) => ({ ...pickRows(mixed, rows), dbid }));
+  }
+}

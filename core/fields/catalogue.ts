@@ -1,0 +1,46 @@
+import { BUFFERS, type Column, type Field, RAW } from './field.ts';
+import { FIELD_TABLE } from './table.ts';
+
+/** Case, blanks, hyphens and underscores do not tell names apart. */
+export function foldName(name: string): string {
+  return name.toUpperCase().replace(/[\s_-]/g, '');
+}
+
+/** The built-in fields, and the user fields that decks add. */
+export class Catalogue {
+  static readonly builtIn = new Catalogue([]);
+  readonly fields: readonly Field[];
+  private readonly byName = new Map<string, Field>();
+
+  constructor(userFields: readonly Column[]) {
+    const traits = { aliases: [], from: [], derived: false, assumedLength: false, meaning: 'User field' };
+    this.fields = [...FIELD_TABLE, ...userFields.map((column) => ({ ...traits, ...column }))];
+    for (const field of this.fields) {
+      for (const name of [field.name, ...field.aliases]) this.byName.set(foldName(name), field);
+    }
+  }
+
+  /** By main name or alias, however it is spelt. */
+  find(name: string): Field | undefined {
+    return this.byName.get(name) ?? this.byName.get(foldName(name));
+  }
+
+  /** The input fields that a reader must decode so that all of `names` can be worked out. */
+  inputsOf(names: Iterable<string>): Set<string> {
+    const reached = new Set(names);
+    for (const name of reached) {
+      const field = this.find(name);
+      // A reader measures a buffer itself, so that asking for RBL does not let RB out.
+      const sources = field?.derived ? field.from : field?.from.filter((source) => !BUFFERS.includes(source));
+      for (const source of [...(sources ?? []), ...(field?.consults ?? [])]) reached.add(source);
+    }
+    return new Set([...reached].filter((name) => !this.find(name)?.derived));
+  }
+
+  /** Every input field, but of the buffers and RAW only those listed. */
+  allInputs(buffers: Iterable<string>): Set<string> {
+    const plain = this.fields.filter((field) => !field.derived && !BUFFERS.includes(field.name));
+    const asked = [...buffers].filter((name) => name === RAW.name || BUFFERS.includes(name));
+    return new Set([...plain.map((field) => field.name), ...asked]);
+  }
+}

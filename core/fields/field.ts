@@ -1,0 +1,38 @@
+/** `duration` is whole microseconds. `bytes` is upper-case hex. `text` has no trailing blanks. */
+export type FieldKind = 'number' | 'duration' | 'text' | 'bytes';
+
+/** A field as a report shows and stores it. */
+export interface Column {
+  name: string;
+  kind: FieldKind;
+  /** Bytes in a summary record; 0 for a whole buffer. */
+  length: number;
+}
+
+export interface Field extends Column {
+  aliases: readonly string[];
+  meaning: string;
+  /** Always worked out. A value in the input is understood and not used. */
+  derived: boolean;
+  /** The fields that give this one when it is derived or absent. */
+  from: readonly string[];
+  /** Further fields that working it out looks at. */
+  consults?: readonly string[];
+  assumedLength: boolean;
+  only?: 'summary' | 'detail';
+  /** Of xxSEGnn: nn. */
+  segment?: number;
+  /** A command has a list of these, and counts once for each. */
+  repeats?: boolean;
+}
+
+export type Cell = number | string;
+
+export const BUFFERS: readonly string[] = ['FB', 'SB', 'RB', 'VB', 'IB'];
+
+/** The column of a binary log's whole records, for exits. It is not a field of the report language. */
+export const RAW: Column = { name: 'RAW', kind: 'bytes', length: 0 };
+
+export function isNumeric(column: Pick<Column, 'kind'>): boolean {
+  return column.kind === 'number' || column.kind === 'duration';
+}

@@ -1,0 +1,33 @@
+import { SECOND } from '../time/micros.ts';
+import { type Exact, scale } from './exact.ts';
+import { percentileOf } from './histogram.ts';
+import type { Calculation, Entry, Summary } from './summary.ts';
+
+/** What a calculation needs from the summary around an entry. */
+export type Basis = Pick<Summary, 'shape' | 'start' | 'end' | 'totals'>;
+
+/** The entry's value for each calculation, with its decimal point removed. */
+export function valuesOf(basis: Basis, entry: Entry): Exact[] {
+  return basis.shape.calculations.map((calculation) => calculate(calculation, basis, entry));
+}
+
+function calculate(calculation: Calculation, basis: Basis, entry: Entry): Exact {
+  const { kind, source, parameter, decimals, ofDuration } = calculation;
+  const measure = entry.measures[source];
+  // A duration's measure has its six decimals already.
+  const shift = ofDuration ? 1 : 10 ** decimals;
+  switch (kind) {
+    case 'AVG':
+      return scale(measure, shift, entry.count);
+    case 'PCT':
+      return scale(measure, 100 * 10 ** decimals, basis.totals[source]);
+    case 'RATE':
+      return scale(measure, shift * SECOND, Math.max(basis.end - basis.start, SECOND));
+    case 'COST':
+      return scale(measure, parameter, 1_000_000 / shift);
+    case 'PERCENTILE':
+      return percentileOf(entry.histograms[source], parameter);
+    default:
+      return measure;
+  }
+}

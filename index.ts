@@ -1,0 +1,1 @@
+export type { Cell } from './core/fields/field.ts';
