@@ -1,0 +1,73 @@
+import { ABSENT, type CommandBatch, type TextColumn } from '../core/batch/batch.ts';
+import type { Cell } from '../core/fields/field.ts';
+import { FORMAT_VERSION, PREFIX_LENGTH, Schema } from './schema.ts';
+import { WireReader, WireWriter } from './wire.ts';
+
+export const commandSchema = new Schema('Command');
+const writer = new WireWriter();
+const [LONG_BRANCH, STRING_BRANCH] = [0, 1];
+
+export interface PlainCommand {
+  timestamp: number;
+  dbid: number;
+  cmd: string;
+  fields: [name: string, value: Cell][];
+  source: string;
+  position: number;
+}
+
+/** A `Command` message for each row, with the fields that the row gives. */
+export function encodeEachCommand(batch: CommandBatch, source: string): Buffer[] {
+  const numbers = [...batch.numbers.keys()].map((name) => [name, batch.numbers.get(name) as Float64Array] as const);
+  const texts = [...batch.texts.keys()].map((name) => [name, batch.texts.get(name) as TextColumn] as const);
+  return Array.from({ length: batch.count }, (_, row) => {
+    let cmd = '';
+    const fields: PlainCommand['fields'] = [];
+    for (const [name, values] of numbers) if (values[row] !== ABSENT) fields.push([name, values[row]]);
+    for (const [name, { codes, dictionary }] of texts) {
+      if (name === 'CMD') cmd = dictionary[codes[row]];
+      else if (codes[row] !== 0) fields.push([name, dictionary[codes[row]]]);
+    }
+    const { dbid, time, position } = batch;
+    return encodeCommand({ timestamp: time[row], dbid, cmd, fields, source, position: position[row] });
+  });
+}
+
+function encodeCommand(command: PlainCommand): Buffer {
+  writer.raw(commandSchema.prefix);
+  writer.long(FORMAT_VERSION);
+  writer.long(command.timestamp);
+  writer.long(command.dbid);
+  writer.string(command.cmd);
+  writer.array(command.fields, ([name, value]) => {
+    writer.string(name);
+    writer.long(typeof value === 'number' ? LONG_BRANCH : STRING_BRANCH);
+    if (typeof value === 'number') writer.long(value);
+    else writer.string(value);
+  });
+  writer.string(command.source);
+  writer.long(command.position);
+  return writer.take();
+}
+
+/** Throws an Error that says what is wrong with the message. */
+export function decodeCommand(message: Buffer): PlainCommand {
+  const reader = new WireReader(message, PREFIX_LENGTH);
+  const version = reader.long();
+  if (version !== FORMAT_VERSION) throw new Error(`it has version ${version}, not ${FORMAT_VERSION}`);
+  const readValue = () => {
+    const branch = reader.long();
+    if (branch !== LONG_BRANCH && branch !== STRING_BRANCH) throw new Error('a value is neither long nor string');
+    return branch === LONG_BRANCH ? reader.long() : reader.string();
+  };
+  const command: PlainCommand = {
+    timestamp: reader.long(),
+    dbid: reader.long(),
+    cmd: reader.string(),
+    fields: reader.array(() => [reader.string(), readValue()]),
+    source: reader.string(),
+    position: reader.long(),
+  };
+  reader.end();
+  return command;
+}

@@ -1,0 +1,93 @@
+// The commands topic: batches, single commands and orders, told apart by their schema's fingerprint.
+import type { CommandBatch } from '../core/batch/batch.ts';
+import { BatchBuilder } from '../core/batch/builder.ts';
+import { messageOf } from '../core/errors.ts';
+import type { Catalogue } from '../core/fields/catalogue.ts';
+import type { Order } from '../core/orders.ts';
+import { DAY } from '../core/time/micros.ts';
+import { commandSchema, decodeCommand, type PlainCommand } from './command.ts';
+import { batchSchema, decodeBatch } from './command-batch.ts';
+import { canonicalText, checkDbid, checkTime, columnNamed } from './foreign-values.ts';
+import { orderCodec } from './order.ts';
+
+export { encodeEachCommand } from './command.ts';
+export { encodeBatch } from './command-batch.ts';
+
+export interface CommandsHandler {
+  /** The fields that are known now. An order can add some. */
+  catalogue(): Catalogue;
+  /** Positions never fall within a batch that has a source. */
+  batch(batch: CommandBatch, source: string): void;
+  order(order: Order): void;
+  undecodable(message: Buffer, reason: string): void;
+}
+
+/** Decodes messages in order, and gathers runs of single commands into batches. */
+export class CommandsDecoder {
+  private source = '';
+  private lastPosition = 0;
+  private readonly builder = new BatchBuilder((batch) => this.handler.batch(batch, this.source));
+
+  constructor(private readonly handler: CommandsHandler) {}
+
+  decode(messages: readonly Buffer[], now: number): void {
+    for (const message of messages) {
+      if (commandSchema.describes(message)) {
+        this.gather(message, now);
+        continue;
+      }
+      this.builder.flush();
+      if (batchSchema.describes(message)) {
+        // Ingest has checked each time already. The second day keeps clock skew from costing a whole batch.
+        const read = this.attempt(message, () => decodeBatch(message, this.handler.catalogue(), now + 2 * DAY));
+        if (read?.batch.count) this.handler.batch(read.batch, read.source);
+      } else if (orderCodec.schema.describes(message)) {
+        const order = this.attempt(message, () => orderCodec.decode(message));
+        if (order) this.handler.order(order);
+      } else {
+        this.handler.undecodable(message, 'it is no CommandBatch, Command or Order in the single-object encoding');
+      }
+    }
+    this.builder.flush();
+  }
+
+  private gather(message: Buffer, now: number): void {
+    const command = this.attempt(message, () => decodeCommand(message));
+    if (!command) return;
+    if (command.source !== this.source || (command.source !== '' && command.position <= this.lastPosition)) {
+      this.builder.flush();
+    }
+    [this.source, this.lastPosition] = [command.source, command.position];
+    if (this.attempt(message, () => this.writeRow(command, now))) {
+      this.builder.commit(command.dbid, command.timestamp, command.position);
+    } else {
+      this.builder.discard();
+    }
+  }
+
+  private writeRow({ timestamp, dbid, cmd, fields }: PlainCommand, now: number): true {
+    const { builder } = this;
+    const catalogue = this.handler.catalogue();
+    checkDbid(dbid);
+    checkTime(timestamp, now + DAY);
+    if (cmd.trim() === '') throw new Error('it has no command code');
+    fields.push(['CMD', cmd]);
+    for (const [name, value] of fields) {
+      const column = columnNamed(catalogue, name, typeof value === 'number');
+      if (!column) continue;
+      if (typeof value === 'string') builder.textColumn(column.name).set(builder.row, canonicalText(column, value));
+      else if (value >= 0) builder.numberColumn(column.name)[builder.row] = value;
+      else throw new Error(`${column.name} is negative`);
+    }
+    return true;
+  }
+
+  private attempt<T>(message: Buffer, read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      this.handler.undecodable(message, messageOf(error));
+      return undefined;
+    }
+  }
+}

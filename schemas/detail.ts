@@ -1,0 +1,5 @@
+import type { Detail } from '../core/summary/summary.ts';
+import { Codec } from './codec.ts';
+import { Schema } from './schema.ts';
+
+export const detailCodec = new Codec<Detail>(new Schema('Detail'));
