@@ -1,0 +1,82 @@
+import { isSuccess } from '../../../../core/fields/command-codes.ts';
+import { type Histogram, mergeHistograms, upperBoundOf } from '../../../../core/summary/histogram.ts';
+import type { Summary } from '../../../../core/summary/summary.ts';
+
+export interface FileLoad {
+  file: number;
+  commands: number;
+  errors: number;
+  micros: number;
+  /** To within 2%. */
+  longestMicros: number;
+}
+
+/** What one database did in some stretch of time. */
+export interface Sample {
+  start: number;
+  timezone: string;
+  asso: number;
+  data: number;
+  work: number;
+  /** Of response times. */
+  histogram: Histogram;
+  files: FileLoad[];
+  /** Without those that mean success. */
+  responses: { code: number; commands: number }[];
+}
+
+/** A sum of samples. */
+export class Load {
+  private readonly own = { timezone: 'UTC', asso: 0, data: 0, work: 0 };
+  private histogram: Histogram = { buckets: [], counts: [] };
+  private readonly files = new Map<number, FileLoad>();
+  private readonly responses = new Map<number, number>();
+
+  add(sample: Omit<Sample, 'start'>): void {
+    this.own.timezone = sample.timezone;
+    this.own.asso += sample.asso;
+    this.own.data += sample.data;
+    this.own.work += sample.work;
+    this.histogram = mergeHistograms(this.histogram, sample.histogram);
+    for (const { code, commands } of sample.responses) {
+      this.responses.set(code, (this.responses.get(code) ?? 0) + commands);
+    }
+    for (const { file, commands, errors, micros, longestMicros } of sample.files) {
+      const sum = this.files.get(file);
+      if (!sum) {
+        this.files.set(file, { file, commands, errors, micros, longestMicros });
+        continue;
+      }
+      sum.commands += commands;
+      sum.errors += errors;
+      sum.micros += micros;
+      sum.longestMicros = Math.max(sum.longestMicros, longestMicros);
+    }
+  }
+
+  toSample(start: number): Sample {
+    const responses = [...this.responses].map(([code, commands]) => ({ code, commands }));
+    return { start, ...this.own, histogram: this.histogram, files: [...this.files.values()], responses };
+  }
+}
+
+/** Boils a summary of METRICS_REPORT down to what the overview shows. */
+export function sampleOf(summary: Summary): Sample {
+  const load = new Load();
+  for (const { keys, count: commands, measures, histograms } of summary.entries) {
+    const [file, , code] = keys as number[];
+    const [micros, asso, data, work] = measures.map(Number);
+    const [histogram] = histograms;
+    const errors = isSuccess(code) ? 0 : commands;
+    load.add({
+      timezone: summary.site.timezone,
+      asso,
+      data,
+      work,
+      histogram,
+      files: [{ file, commands, errors, micros, longestMicros: upperBoundOf(histogram.buckets.at(-1) ?? 0) }],
+      responses: errors > 0 ? [{ code, commands }] : [],
+    });
+  }
+  return load.toSample(summary.start);
+}

@@ -1,0 +1,76 @@
+// A file of samples is frames, back to back, so that a reader can skip by time without decoding:
+//
+//    0  version (1)    1  length of the body (4)    5  start, in microseconds (8, a double)    13  body (Avro)
+import { createReadStream } from 'node:fs';
+import avro from 'avsc';
+import { codeOf, messageOf, UserError } from '../../../../core/errors.ts';
+import type { Summary } from '../../../../core/summary/summary.ts';
+import { isoOf, type Span } from '../../../../core/time/micros.ts';
+import { fileError } from '../../../../platform/files.ts';
+import { type Sample, sampleOf } from './load.ts';
+
+const VERSION = 1;
+const HEAD = { length: 1, start: 5, body: 13 };
+const CHUNK_BYTES = 256 << 10;
+
+const record = (name: string, fields: Record<string, avro.Schema>): avro.Schema => ({
+  type: 'record',
+  name,
+  fields: Object.entries(fields).map(([name, type]) => ({ name, type })),
+});
+const list = (items: avro.Schema): avro.Schema => ({ type: 'array', items });
+// Sums of what a log says may pass the range of a long, so they are doubles.
+const bodyType = avro.Type.forSchema(
+  record('Sample', {
+    timezone: 'string',
+    asso: 'double',
+    data: 'double',
+    work: 'double',
+    histogram: record('Histogram', { buckets: list('int'), counts: list('long') }),
+    files: list(
+      record('File', { file: 'long', commands: 'long', errors: 'long', micros: 'double', longestMicros: 'float' }),
+    ),
+    responses: list(record('Response', { code: 'long', commands: 'long' })),
+  }),
+);
+
+export function frameOf(sample: Sample): Buffer {
+  const body = bodyType.toBuffer(sample);
+  const head = Buffer.alloc(HEAD.body, VERSION);
+  head.writeUInt32BE(body.length, HEAD.length);
+  head.writeDoubleBE(sample.start, HEAD.start);
+  return Buffer.concat([head, body]);
+}
+
+/** What the archive appends for one part of a summary of METRICS_REPORT, and to which database's and day's file. */
+export function overviewAppendOf(summary: Summary): { name: string; day: string; bytes: Buffer } {
+  return { name: String(summary.dbid), day: isoOf(summary.start).slice(0, 10), bytes: frameOf(sampleOf(summary)) };
+}
+
+/** Calls `take` for each frame between two byte offsets. Its second argument decodes the frame. */
+export async function scanFrames(
+  path: string,
+  bytes: Span,
+  take: (start: number, decode: () => Sample) => void,
+): Promise<void> {
+  if (bytes.start >= bytes.end) return;
+  let pending = Buffer.alloc(0);
+  try {
+    const chunks = createReadStream(path, { start: bytes.start, end: bytes.end - 1, highWaterMark: CHUNK_BYTES });
+    for await (const chunk of chunks) {
+      pending = Buffer.concat([pending, chunk]);
+      while (pending.length >= HEAD.body) {
+        if (pending[0] !== VERSION) throw new Error(`a sample has version ${pending[0]}, not ${VERSION}`);
+        const end = HEAD.body + pending.readUInt32BE(HEAD.length);
+        if (end > pending.length) break;
+        const [start, body] = [pending.readDoubleBE(HEAD.start), pending.subarray(HEAD.body, end)];
+        take(start, () => Object.assign(bodyType.fromBuffer(body), { start }));
+        pending = pending.subarray(end);
+      }
+    }
+    if (pending.length > 0) throw new Error('it ends in the middle of a sample');
+  } catch (error) {
+    if (codeOf(error)?.match(/^E[A-Z]+$/)) throw fileError('read', path, error);
+    throw new UserError(`${path} is damaged: ${messageOf(error)}.`);
+  }
+}
