@@ -26,5 +26,5 @@ export function columnNamed(catalogue: Catalogue, name: string, numeric: boolean
 export function canonicalText(column: Column, text: string): string {
   if (column.kind === 'text') return withoutPadding(column.name === 'CMD' ? text.toUpperCase() : text);
   if (text.length % 2 === 1 || /[^0-9A-Fa-f]/.test(text)) throw new Error(`${column.name} ${quoted(text)} is not hex`);
-  return text && text.toUpperCase().padEnd(2 * column.length, '0');
+  return text === '' ? '' : text.toUpperCase().padEnd(2 * column.length, '0');
 }
