@@ -1,0 +1,85 @@
+// Where `adascope generate` puts its log.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { open } from 'node:fs/promises';
+import { messageOf, UserError } from '../../core/errors.ts';
+import type { LogFormat } from '../../core/workload/formats.ts';
+import { fileError } from '../../platform/files.ts';
+import type { Log } from '../../platform/log.ts';
+import type { Clock } from '../../platform/service.ts';
+
+export interface Sink {
+  /** Takes whole records. */
+  write(records: Buffer): Promise<void>;
+  close?(): Promise<void>;
+}
+
+export async function stdoutSink(format: LogFormat): Promise<Sink> {
+  const write = async (bytes: Buffer | string) => {
+    if (!process.stdout.write(bytes)) await once(process.stdout, 'drain');
+  };
+  await write(format.header);
+  return { write };
+}
+
+export async function fileSink(path: string, format: LogFormat): Promise<Sink> {
+  const failed = (error: unknown): never => {
+    throw fileError('write', path, error);
+  };
+  const file = await open(path, 'w').catch(failed);
+  const write = (bytes: Buffer | string) => file.writeFile(bytes).catch(failed);
+  await write(format.header);
+  return { write, close: () => file.close().catch(failed) };
+}
+
+export interface PostTarget {
+  url: URL;
+  token: string | undefined;
+  /** How often one request is tried. */
+  attempts: number;
+}
+
+const REQUEST_MILLIS = 60_000;
+const FIRST_WAIT_MILLIS = 250;
+const LONGEST_WAIT_MILLIS = 5000;
+
+/** Sends each piece as one request. A retry has the same Idempotency-Key, so its commands count once. */
+export function postSink(target: PostTarget, format: LogFormat, clock: Clock, log: Log, stop: AbortSignal): Sink {
+  const place = `${target.url.origin}${target.url.pathname}`;
+
+  /** Returns what went wrong, if trying again may help. */
+  async function send(body: Buffer, key: string): Promise<string | undefined> {
+    const headers = {
+      'Content-Type': format.mediaType,
+      'Idempotency-Key': key,
+      ...(target.token && { Authorization: `Bearer ${target.token}` }),
+    };
+    let status: number;
+    let answer: string;
+    try {
+      const signal = AbortSignal.timeout(REQUEST_MILLIS);
+      const response = await fetch(target.url, { method: 'POST', headers, body, signal, redirect: 'manual' });
+      [status, answer] = [response.status, await response.text()];
+    } catch (error) {
+      return messageOf((error instanceof Error && error.cause) || error) || 'no connection';
+    }
+    if (status < 300) return undefined;
+    const problem = `it answered ${status} ${answer.trim().slice(0, 300)}`;
+    if (status === 408 || status === 409 || status === 429 || status >= 500) return problem;
+    throw new UserError(`Cannot post to ${place}: ${problem}`);
+  }
+
+  return {
+    async write(records) {
+      const body = Buffer.concat([Buffer.from(format.header), records]);
+      const key = randomUUID();
+      for (let attempt = 1; ; attempt++) {
+        const problem = await send(body, key);
+        if (problem === undefined) return;
+        if (attempt >= target.attempts || stop.aborted) throw new UserError(`Cannot post to ${place}: ${problem}`);
+        if (attempt === 1) log.warn(`Cannot post to ${place}: ${problem}. Trying again.`);
+        await clock.sleep(Math.min(FIRST_WAIT_MILLIS * 2 ** (attempt - 1), LONGEST_WAIT_MILLIS), stop);
+      }
+    },
+  };
+}
