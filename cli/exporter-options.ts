@@ -1,0 +1,74 @@
+import type { Command } from 'commander';
+import { UsageError } from '../core/errors.ts';
+import { quoted } from '../core/text/safe.ts';
+import { DAY, parseDuration } from '../core/time/micros.ts';
+import type { ExporterConfig } from '../services/exporter/exporter.ts';
+import { DEFAULT_BUCKETS, parseBuckets } from '../services/exporter/metrics/buckets.ts';
+import type { MetricsConfig } from '../services/exporter/metrics/recorder.ts';
+import { option, wholeNumber } from './options.ts';
+import { readSecret } from './token.ts';
+
+export interface ExporterOptions extends MetricsConfig {
+  retention?: number;
+  remoteWrite?: string;
+  remoteWriteJob: string;
+  remoteWriteUser?: string;
+  remoteWriteSecretFile?: string;
+  remoteWriteQueue: number;
+}
+
+const SECRET_VARIABLE = 'ADASCOPE_REMOTE_WRITE_SECRET';
+
+export function addMetricsOptions(command: Command): Command {
+  return command
+    .addOption(option('--buckets <list>', 'bounds of the response time histogram', parseBuckets, DEFAULT_BUCKETS))
+    .addOption(option('--max-series <count>', 'series beyond this go to "other"', wholeNumber(1), '50000'));
+}
+
+export function addExporterOptions(command: Command): Command {
+  const secretHelp = `file with the password, or without a user the bearer token; or set ${SECRET_VARIABLE}`;
+  return addMetricsOptions(command)
+    .addOption(option('--retention <age>', 'remove archived days older than this, such as 400d', parseRetention))
+    .addOption(option('--remote-write <url>', 'send the metrics there too, with log time', parseUrl))
+    .addOption(option('--remote-write-job <name>', 'their job label', undefined, 'adascope-log'))
+    .addOption(option('--remote-write-user <name>', 'user for basic authentication'))
+    .addOption(option('--remote-write-secret-file <file>', secretHelp))
+    .addOption(option('--remote-write-queue <MiB>', 'disk space for unsent requests', wholeNumber(1, 1e6), '1024'));
+}
+
+export async function exporterConfigOf(options: ExporterOptions, folder: string): Promise<ExporterConfig> {
+  const { buckets, maxSeries, retention, remoteWrite: url } = options;
+  const config = { folder, buckets, maxSeries, retentionMicros: retention };
+  if (url === undefined) return config;
+  const queueBytes = options.remoteWriteQueue * 2 ** 20;
+  const authorization = await authorizationOf(options);
+  return { ...config, remoteWrite: { url, job: options.remoteWriteJob, queueBytes, authorization } };
+}
+
+async function authorizationOf({ remoteWriteUser: user, remoteWriteSecretFile }: ExporterOptions) {
+  const secret = await readSecret(remoteWriteSecretFile, SECRET_VARIABLE);
+  if (user !== undefined) {
+    if (secret !== undefined) return `Basic ${Buffer.from(`${user}:${secret}`).toString('base64')}`;
+    throw new UsageError(`--remote-write-user needs a password: set ${SECRET_VARIABLE} or --remote-write-secret-file.`);
+  }
+  if (secret === undefined) return undefined;
+  // fetch would quote a bad header in its error, and so put the token in the log.
+  if (/^[!-~]+$/.test(secret)) return `Bearer ${secret}`;
+  throw new UsageError('The remote write token may hold only ASCII letters, digits and punctuation.');
+}
+
+function parseRetention(text: string): number {
+  const micros = parseDuration(text);
+  if (micros >= DAY) return micros;
+  throw new UsageError(`${quoted(text)} is less than a day, and the archive is kept by days. Write it like 90d.`);
+}
+
+/** Its errors do not repeat the text, which may hold a password. */
+function parseUrl(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
+    throw new UsageError('Write the whole address, like http://localhost:9090/api/v1/write.');
+  }
+  if (url.username === '' && url.password === '') return url.href;
+  throw new UsageError(`Take the credentials out of the address, and use --remote-write-user and ${SECRET_VARIABLE}.`);
+}

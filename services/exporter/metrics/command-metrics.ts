@@ -1,0 +1,60 @@
+import { classOf } from '../../../core/fields/command-codes.ts';
+import { bucketOf } from '../../../core/summary/histogram.ts';
+import type { Entry, Summary } from '../../../core/summary/summary.ts';
+import { counter, durationHistogram, type Family, type Labels, labelValue } from './family.ts';
+import { OTHER, type SeriesSet } from './series.ts';
+
+const COMMANDS = counter('adabas_commands_total', 'Commands, by file and command code.');
+export const RESPONSES = counter('adabas_responses_total', 'Commands, by response code.');
+const IO = counter('adabas_io_total', 'Physical I/Os, by dataset.');
+
+/** In the order of the report's measures, after TOTDURA. */
+const DATASETS = ['asso', 'data', 'work'];
+
+/** Success, backout and contention. They start at zero with their database, and never go to "other". */
+const STANDING_CODES = [0, 3, 9, 145];
+
+/** Turns summaries of the always-on report into the main metrics. */
+export class CommandMetrics {
+  readonly families: readonly Family[];
+  private readonly duration: Family;
+  /** For each bound, the bucket of the summaries' histogram that ends at it. */
+  private readonly lastBuckets: number[];
+
+  constructor(boundsMicros: readonly number[]) {
+    const help = 'Response time (TOTDURA), by file and class of command.';
+    this.duration = durationHistogram('adabas_command_duration_seconds', help, boundsMicros);
+    this.lastBuckets = [...boundsMicros.map(bucketOf), Infinity];
+    this.families = [COMMANDS, this.duration, RESPONSES, IO];
+  }
+
+  record(summary: Summary, series: SeriesSet): void {
+    const dbid = series.cap.dbidLabel(summary.dbid);
+    const io = DATASETS.map((dataset) => series.row(IO, { dbid, dataset }).values);
+    for (const code of STANDING_CODES) series.row(RESPONSES, { dbid, code: String(code) });
+    const capped = (family: Family, labels: Labels) => {
+      const own = { dbid, ...labels };
+      if (series.admits(family, own)) return series.row(family, own).values;
+      return series.row(family, { dbid, ...Object.fromEntries(Object.keys(labels).map((name) => [name, OTHER])) })
+        .values;
+    };
+    for (const entry of summary.entries) {
+      const [file, command, code] = entry.keys.map(String);
+      capped(RESPONSES, { code })[0] += entry.count;
+      capped(COMMANDS, { file, command: labelValue(command) })[0] += entry.count;
+      this.observe(capped(this.duration, { file, class: classOf(command) }), entry);
+      for (const [at, values] of io.entries()) values[0] += Number(entry.measures[at + 1]);
+    }
+  }
+
+  private observe(values: number[], { measures, histograms: [{ buckets, counts }] }: Entry): void {
+    let within = 0;
+    let next = 0;
+    for (const [at, last] of this.lastBuckets.entries()) {
+      while (next < buckets.length && buckets[next] <= last) within += counts[next++];
+      values[at] += within;
+    }
+    values[this.lastBuckets.length] += Number(measures[0]);
+    values[this.lastBuckets.length + 1] += within;
+  }
+}

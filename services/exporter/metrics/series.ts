@@ -1,0 +1,107 @@
+import { DAY } from '../../../core/time/micros.ts';
+import { type Family, isOfReport, type Labels } from './family.ts';
+
+/** The label value of the series that takes what has no room. */
+export const OTHER = 'other';
+
+/** So many databases keep their own `dbid` on the few series that are exempt from the cap. */
+const NAMED_DATABASES = 256;
+
+/** A restart forgets what has not changed for this long, which makes room under the cap. */
+export const FORGET_MICROS = 30 * DAY;
+
+export interface Row {
+  labels: Labels;
+  /** One for each line of the family; none while a gauge has no value. */
+  values: number[];
+  /** Both by the wall clock. */
+  created: number;
+  changed: number;
+}
+
+export interface Table {
+  family: Family;
+  rows: Map<string, Row>;
+}
+
+export type SavedSeries = { family: Family; rows: [Labels, number[], number, number][] }[];
+
+/** Counts series against --max-series. Reports may take half, so that they never crowd out the main metrics. */
+export class Cap {
+  used = 0;
+  private usedByReports = 0;
+  private readonly databases = new Set<number>();
+
+  constructor(readonly limit: number) {}
+
+  hasRoom(family: Family, series: number): boolean {
+    if (isOfReport(family) && this.usedByReports + series > this.limit / 2) return false;
+    return this.used + series <= this.limit;
+  }
+
+  take(family: Family): void {
+    this.used += family.lines.length;
+    if (isOfReport(family)) this.usedByReports += family.lines.length;
+  }
+
+  dbidLabel(dbid: number): string {
+    if (this.databases.size < NAMED_DATABASES) this.databases.add(dbid);
+    return this.databases.has(dbid) ? String(dbid) : OTHER;
+  }
+}
+
+/** Rows by family and labels. None is removed while the process lives. */
+export class SeriesSet {
+  readonly tables = new Map<string, Table>();
+
+  constructor(
+    readonly cap: Cap,
+    private readonly now: () => number,
+  ) {}
+
+  /** Whether the row is there already, or there is room for the `series` that it would bring. */
+  admits(family: Family, labels: Labels, series = family.lines.length): boolean {
+    return this.cap.hasRoom(family, series) || this.tableOf(family).rows.has(JSON.stringify(labels));
+  }
+
+  /** The row, to be changed. It is made if need be, whatever the cap says. */
+  row(family: Family, labels: Labels): Row {
+    const { rows } = this.tableOf(family);
+    const key = JSON.stringify(labels);
+    const now = this.now();
+    let row = rows.get(key);
+    if (!row) {
+      row = { labels, values: family.lines.map(() => 0), created: now, changed: now };
+      rows.set(key, row);
+      this.cap.take(family);
+    }
+    row.changed = now;
+    return row;
+  }
+
+  save(): SavedSeries {
+    return [...this.tables.values()].map(({ family, rows }) => ({
+      family,
+      rows: Array.from(rows.values(), ({ labels, values, created, changed }) => [labels, values, created, changed]),
+    }));
+  }
+
+  /** `current` are the families as they are now set. One whose buckets have changed starts again from nothing. */
+  restore(saved: SavedSeries, current: readonly Family[]): void {
+    for (const table of saved) {
+      const family = current.find(({ name }) => name === table.family.name) ?? table.family;
+      if (JSON.stringify(family.lines) !== JSON.stringify(table.family.lines)) continue;
+      for (const [labels, values, created, changed] of table.rows) {
+        if (changed < this.now() - FORGET_MICROS) continue;
+        Object.assign(this.row(family, labels), { values, created, changed });
+        if (labels.dbid !== OTHER) this.cap.dbidLabel(Number(labels.dbid));
+      }
+    }
+  }
+
+  private tableOf(family: Family): Table {
+    const table = this.tables.get(family.name) ?? { family, rows: new Map() };
+    this.tables.set(family.name, table);
+    return table;
+  }
+}

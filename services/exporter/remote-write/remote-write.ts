@@ -1,0 +1,155 @@
+import { join } from 'node:path';
+import { Counter, Gauge } from 'prom-client';
+import type { Summary } from '../../../core/summary/summary.ts';
+import { floorTo, MILLISECOND, MINUTE } from '../../../core/time/micros.ts';
+import type { ServiceContext } from '../../../platform/service.ts';
+import { OWN_FOLDER } from '../archive/ledger.ts';
+import { type SavedTimeline, Timeline } from '../log-time/timeline.ts';
+import type { MetricsConfig } from '../metrics/recorder.ts';
+import { type Letter, Outbox } from './outbox.ts';
+import { post, type Receiver } from './receiver.ts';
+import { requestsOf } from './request.ts';
+
+export interface RemoteWriteConfig extends Receiver {
+  job: string;
+  queueBytes: number;
+}
+
+export interface SavedRemoteWrite {
+  timeline: SavedTimeline;
+  next: number;
+}
+
+const LOSSES = ['refused', 'unreachable', 'queue-full', 'future', 'misplaced'] as const;
+type Loss = (typeof LOSSES)[number];
+
+/** The waits between the attempts at one request: about five minutes in all. */
+const RETRY_SECONDS = [1, 2, 4, 8, 15, 30, 60, 60, 60, 60];
+const IDLE_MILLIS = 200;
+const BUFFERED_NUMBERS = 200_000;
+/** A sample far ahead moves Prometheus's head block, which then refuses every scrape. */
+const AHEAD_MICROS = 10 * MINUTE;
+
+/** Sends the `adabas_*` series with log time, through a queue on disk, so a slow receiver never holds up the archive. */
+export class RemoteWrite {
+  private readonly sent: Counter;
+  private readonly retries: Counter;
+  private readonly failures: Counter<'reason'>;
+  private readonly warnedAt = new Map<string, number>();
+
+  private constructor(
+    private readonly receiver: Receiver,
+    private readonly timeline: Timeline,
+    private readonly outbox: Outbox,
+    private readonly context: ServiceContext,
+  ) {
+    const named = (name: string, help: string) => ({
+      name: `adascope_remote_write_${name}`,
+      help,
+      registers: [context.registry],
+    });
+    this.sent = new Counter(named('requests_total', 'Requests that the receiver took.'));
+    this.retries = new Counter(named('retries_total', 'Attempts that failed and will be made again.'));
+    this.failures = new Counter({ ...named('failures_total', 'Requests or summaries lost.'), labelNames: ['reason'] });
+    for (const reason of LOSSES) this.failures.inc({ reason }, 0);
+    const queue: Gauge = new Gauge({
+      ...named('queue_bytes', 'Requests that wait on disk.'),
+      collect: () => queue.set(outbox.bytes),
+    });
+  }
+
+  static async open(
+    config: RemoteWriteConfig & MetricsConfig & { folder: string },
+    context: ServiceContext,
+    saved?: SavedRemoteWrite,
+  ): Promise<RemoteWrite> {
+    const timeline = new Timeline(config, () => context.clock.nowMicros(), saved?.timeline);
+    const outbox = await Outbox.open(join(config.folder, OWN_FOLDER, 'outbox'), config.queueBytes, saved?.next ?? 0);
+    return new RemoteWrite(config, timeline, outbox, context);
+  }
+
+  /** Queues the summaries' samples. They go out once `save` is committed and `release` is called. */
+  async stage(summaries: readonly Summary[]): Promise<void> {
+    for (const summary of summaries) {
+      this.place(summary);
+      if (this.timeline.buffered > BUFFERED_NUMBERS) await this.queue();
+    }
+    this.timeline.settle();
+    await this.queue();
+    await this.outbox.sync();
+  }
+
+  save(): SavedRemoteWrite {
+    return { timeline: this.timeline.save(), next: this.outbox.next };
+  }
+
+  release(): void {
+    this.outbox.release();
+  }
+
+  /** Sends in order. After `finish` it ends when the queue is empty or a request fails; after `stop`, at once. */
+  async send(finish: AbortSignal, stop: AbortSignal): Promise<void> {
+    while (!stop.aborted) {
+      const letter = this.outbox.oldest;
+      if (letter && (await this.deliver(letter, finish, stop))) await this.outbox.remove(letter);
+      else if (finish.aborted) return;
+      else await this.context.clock.sleep(IDLE_MILLIS, finish);
+    }
+  }
+
+  private place(summary: Summary): void {
+    const now = this.context.clock.nowMicros();
+    if (summary.start > now + AHEAD_MICROS) {
+      this.lose('future', `the log of database ${summary.dbid} is ahead of this machine's clock. Check --timezone.`);
+      return;
+    }
+    // A long interval that was summarized early has its end in the future.
+    const end = summary.end > now + AHEAD_MICROS ? Math.max(summary.start, now) : summary.end;
+    if (!this.timeline.add(summary, { start: floorTo(summary.start, MILLISECOND), end: floorTo(end, MILLISECOND) })) {
+      this.lose('misplaced', `the log of database ${summary.dbid} went back too often, so part of it charts too late.`);
+    }
+  }
+
+  /** A receiver refuses a whole request for one sample that is too old, so each pass has its own requests. */
+  private async queue(): Promise<void> {
+    for (const tracks of this.timeline.drain()) {
+      for (const body of requestsOf(tracks)) {
+        const dropped = await this.outbox.stage(body);
+        if (dropped > 0) this.lose('queue-full', 'the queue is full, so its oldest requests are dropped.', dropped);
+      }
+    }
+  }
+
+  /** Returns whether the request is done with, sent or not. */
+  private async deliver(letter: Letter, finish: AbortSignal, stop: AbortSignal): Promise<boolean> {
+    for (let attempt = 0; ; attempt++) {
+      const body = await this.outbox.read(letter);
+      if (!body) return true;
+      const failure = await post(this.receiver, body, stop);
+      if (!failure) this.sent.inc();
+      else if (failure.final) this.lose('refused', `a request was refused: ${failure.message}`);
+      else if (finish.aborted) return false;
+      else if (attempt === RETRY_SECONDS.length) this.lose('unreachable', `a request is given up: ${failure.message}`);
+      else {
+        this.retries.inc();
+        this.warn('retry', `a request failed and will be tried again: ${failure.message}`);
+        await this.context.clock.sleep(RETRY_SECONDS[attempt] * 1000, finish);
+        continue;
+      }
+      return true;
+    }
+  }
+
+  private lose(reason: Loss, message: string, count = 1): void {
+    this.failures.inc({ reason }, count);
+    this.warn(reason, message);
+  }
+
+  /** At most once in five minutes for each kind. */
+  private warn(kind: string, message: string): void {
+    const now = this.context.clock.nowMicros();
+    if (now < (this.warnedAt.get(kind) ?? -Infinity) + 5 * MINUTE) return;
+    this.warnedAt.set(kind, now);
+    this.context.log.warn(`Remote write: ${message}`);
+  }
+}
