@@ -10,11 +10,12 @@ import { promisify } from 'node:util';
 const run = promisify(execFile);
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
+const PROGRAMS = ['Broker.java', 'Produce.java'];
 
-/** The class path of Apache Kafka and our launcher. The first call on a machine fetches them into a cache. */
+/** The class path of Apache Kafka and our programs. The first call on a machine fetches them into a cache. */
 export async function kafkaClassPath(): Promise<string> {
   const hash = createHash('sha256');
-  for (const source of ['pom.xml', 'Broker.java']) hash.update(await readFile(here(source)));
+  for (const source of ['pom.xml', ...PROGRAMS]) hash.update(await readFile(here(source)));
   const cache = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'adascope');
   const folder = join(cache, `kafka-${hash.digest('hex').slice(0, 12)}`);
   if (!existsSync(folder)) await fetchInto(folder, cache);
@@ -27,7 +28,7 @@ async function fetchInto(folder: string, cache: string) {
   const draft = await mkdtemp(`${folder}-`);
   try {
     await run('mvn', ['-B', '-q', '-f', here('pom.xml'), COPY_JARS, `-DoutputDirectory=${draft}`]);
-    await run('javac', ['-proc:none', '-cp', join(draft, '*'), '-d', draft, here('Broker.java')]);
+    await run('javac', ['-proc:none', '-cp', join(draft, '*'), '-d', draft, ...PROGRAMS.map(here)]);
     await rename(draft, folder);
   } catch (error) {
     // Another test file may have fetched it meanwhile.

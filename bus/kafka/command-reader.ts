@@ -1,0 +1,92 @@
+import { type KafkaContext, RETRY_MILLIS } from './context.ts';
+import { Cursor } from './cursor.ts';
+import type { Link } from './link.ts';
+import { topicName } from './settings.ts';
+
+const POLL_MILLIS = 1000;
+/** An older answer no longer shows that nothing is waiting. */
+const FRESH_MILLIS = 3 * POLL_MILLIS;
+const PORTION_BYTES = 2 ** 20;
+
+/** Reads one partition of the commands, one portion ahead of its caller, and rides out passing faults. */
+export class CommandReader {
+  private readonly cursor: Cursor;
+  private readonly activity: string;
+  private ahead: Promise<void>;
+  private portion?: { values: Buffer[]; position: number };
+  private answeredAt?: number;
+
+  /** `position` is the offset after the last message given. `life` is aborted with any final fault. */
+  constructor(
+    private readonly context: KafkaContext,
+    private readonly link: Link,
+    partition: number,
+    public position: number,
+    private readonly life: AbortController,
+  ) {
+    const { health, log, settings } = context;
+    const topic = topicName(settings, 'commands');
+    this.activity = `reading ${partition}`;
+    this.cursor = new Cursor(topic, partition, position, {
+      gap: (wanted, start) => health.gap({ topic, partition }, wanted, start),
+      unreadable: (message) => log.error(`${message} They are set aside as one undecodable message.`),
+    });
+    health.reading(topic);
+    life.signal.addEventListener('abort', () => health.forget(this.activity));
+    this.ahead = this.readAhead();
+  }
+
+  async next(waitMillis: number): Promise<Buffer[]> {
+    let timer: NodeJS.Timeout | undefined;
+    let waiting = true;
+    const timeUp = new Promise((resolve) => {
+      timer = setTimeout(resolve, waitMillis);
+    }).then(() => {
+      waiting = false;
+    });
+    let values: Buffer[] = [];
+    while (waiting && values.length === 0 && !this.life.signal.aborted) {
+      await Promise.race([this.ahead, timeUp]);
+      if (!this.portion) continue;
+      ({ values, position: this.position } = this.portion);
+      this.portion = undefined;
+      this.ahead = this.readAhead();
+    }
+    clearTimeout(timer);
+    this.life.signal.throwIfAborted();
+    return values;
+  }
+
+  lag(): number | undefined {
+    const { stableEnd } = this.cursor;
+    if (this.answeredAt === undefined || stableEnd === undefined) return undefined;
+    if (stableEnd > this.position) return stableEnd - this.position;
+    return performance.now() - this.answeredAt < FRESH_MILLIS ? 0 : undefined;
+  }
+
+  private async readAhead(): Promise<void> {
+    try {
+      if (this.cursor.drained) await this.fetch();
+      const records = await this.cursor.take(PORTION_BYTES);
+      this.portion = { values: records.map(({ value }) => value), position: this.cursor.offset };
+    } catch (error) {
+      this.life.abort(error);
+    }
+  }
+
+  private async fetch(): Promise<void> {
+    const { health, clock } = this.context;
+    // The first answer comes at once, so that the lag is known.
+    const waitMillis = this.answeredAt === undefined ? 0 : POLL_MILLIS;
+    try {
+      await this.link.use(`read ${this.cursor.topic}`, (client) => Cursor.fill(client, [this.cursor], waitMillis));
+      this.answeredAt = performance.now();
+      health.mended(this.activity);
+    } catch (error) {
+      this.life.signal.throwIfAborted();
+      this.answeredAt = undefined;
+      health.failed(this.activity, error);
+      await clock.sleep(RETRY_MILLIS, this.life.signal);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
+import { constants, gunzip, gzip } from 'node:zlib';
+import kafkajs from 'kafkajs';
+
+const snappy: { uncompress(bytes: Buffer, maxLength: number): Buffer } = createRequire(import.meta.url)('snappyjs');
+
+/** No honest batch of about a megabyte inflates to more. */
+const MAX_INFLATED_BYTES = 64 * 2 ** 20;
+/** Each chunk is a trip to the thread pool, which costs more than inflating the default 16 kB. */
+const chunkSize = 256 * 1024;
+
+/** In the order of their numbers in a batch's attributes. */
+const CODECS = ['none', 'gzip', 'snappy', 'lz4', 'zstd'];
+export const MISSING_CODECS = ['lz4', 'zstd'];
+
+/** The client's own gzip uses level 6, which takes several times as long. */
+export function useFastGzip(): void {
+  const options = { level: constants.Z_BEST_SPEED, chunkSize };
+  const { CompressionCodecs: codecs, CompressionTypes: types } = kafkajs;
+  const own = codecs[types.GZIP]();
+  codecs[types.GZIP] = () => ({
+    ...own,
+    compress: (encoder: { buffer: Buffer }) => promisify(gzip)(encoder.buffer, options),
+  });
+}
+
+/** Throws an Error that says what is wrong with the batch. */
+export async function inflate(codec: number, bytes: Buffer): Promise<Buffer> {
+  switch (CODECS[codec]) {
+    case 'none':
+      return bytes;
+    case 'gzip':
+      return promisify(gunzip)(bytes, {
+        maxOutputLength: MAX_INFLATED_BYTES,
+        chunkSize: Math.min(chunkSize, 1024 + 16 * bytes.length),
+      });
+    case 'snappy':
+      return unsnappy(bytes);
+    default:
+      throw new Error(
+        `they are compressed with ${CODECS[codec] ?? `codec ${codec}`}, and adascope reads only gzip and snappy. ` +
+          'Set compression.type=gzip on the topic or on its producer',
+      );
+  }
+}
+
+// Java frames snappy: this magic, two versions (4 each), then blocks of length (4) and data. librdkafka does not.
+const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
+
+function unsnappy(bytes: Buffer): Buffer {
+  if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return snappy.uncompress(bytes, MAX_INFLATED_BYTES);
+  const blocks: Buffer[] = [];
+  for (let at = XERIAL_MAGIC.length + 8, room = MAX_INFLATED_BYTES; at < bytes.length; ) {
+    const end = at + 4 + bytes.readUInt32BE(at);
+    const block = snappy.uncompress(bytes.subarray(at + 4, end), room);
+    blocks.push(block);
+    room -= block.length;
+    at = end;
+  }
+  return Buffer.concat(blocks);
+}

@@ -1,0 +1,17 @@
+import type { Log } from '../../platform/log.ts';
+import type { Clock } from '../../platform/service.ts';
+import type { Health } from './health.ts';
+import type { KafkaSettings } from './settings.ts';
+
+/** What the parts of the bus share once its topics exist. */
+export interface KafkaContext {
+  settings: KafkaSettings;
+  /** Of each topic. */
+  partitions: number;
+  health: Health;
+  log: Log;
+  clock: Clock;
+}
+
+/** The pause after a passing fault. */
+export const RETRY_MILLIS = 500;

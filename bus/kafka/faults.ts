@@ -1,0 +1,58 @@
+// Sorts the client's errors into those that pass and those that an operator must mend.
+import { codeOf, messageOf, UserError } from '../../core/errors.ts';
+import { BusUnavailable } from '../bus.ts';
+
+const ACCESS = 'Grant the rights that docs/operations.md lists.';
+
+/** By the protocol's name for the error. */
+const REMEDIES: Record<string, string> = {
+  TOPIC_AUTHORIZATION_FAILED: ACCESS,
+  GROUP_AUTHORIZATION_FAILED: ACCESS,
+  CLUSTER_AUTHORIZATION_FAILED: ACCESS,
+  TRANSACTIONAL_ID_AUTHORIZATION_FAILED: ACCESS,
+  UNSUPPORTED_SASL_MECHANISM: 'Check --kafka-sasl.',
+  ILLEGAL_SASL_STATE: 'Check that this port of the broker uses SASL.',
+  INVALID_TOPIC_EXCEPTION: 'Check --topic-prefix.',
+  INVALID_PARTITIONS: 'Check --partitions.',
+  INVALID_SESSION_TIMEOUT: 'Check --session-timeout.',
+  INVALID_TRANSACTION_TIMEOUT: "The broker's transaction.max.timeout.ms must be at least 300000.",
+  POLICY_VIOLATION: 'Have the topics made as docs/operations.md describes.',
+  MESSAGE_TOO_LARGE: "Raise the topic's max.message.bytes.",
+  RECORD_LIST_TOO_LARGE: "Raise the topic's segment.bytes.",
+  UNSUPPORTED_COMPRESSION_TYPE: 'Set compression.type=gzip on the topic.',
+  UNSUPPORTED_VERSION: 'adascope needs Kafka 2.4 or newer.',
+};
+
+function rootOf(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const inner = 'errors' in error && Array.isArray(error.errors) ? error.errors[0] : error.cause;
+  return inner ? rootOf(inner) : error;
+}
+
+/** The protocol's name for the error, if a broker sent it. */
+export function typeOf(error: unknown): string {
+  const root = rootOf(error);
+  return root instanceof Error && 'type' in root ? String(root.type) : '';
+}
+
+function remedyFor(root: unknown): string | undefined {
+  if (/CERT|SIGNATURE/.test(codeOf(root) ?? '')) return 'Check --kafka-ca and --kafka-cert.';
+  // The client also gives this name to a connection that broke during the exchange.
+  const refused = root instanceof Error && root.name === 'KafkaJSSASLAuthenticationError';
+  if (refused && !/connect/i.test(root.message)) return 'Check --kafka-sasl, --kafka-user and the password.';
+  return REMEDIES[typeOf(root)];
+}
+
+/** `doing` completes "Cannot ...". */
+export function faultOf(doing: string, error: unknown): BusUnavailable | UserError {
+  if (error instanceof BusUnavailable || error instanceof UserError) return error;
+  const root = rootOf(error);
+  const cause =
+    typeOf(root) === 'INVALID_PRODUCER_EPOCH'
+      ? 'another aggregator has taken it over'
+      : messageOf(root).replace(/[.\s]+$/, '');
+  const remedy = remedyFor(root);
+  return remedy
+    ? new UserError(`Cannot ${doing}: ${cause}. ${remedy}`, { cause: error })
+    : new BusUnavailable(`Cannot ${doing}: ${cause}.`, { cause: error });
+}

@@ -1,0 +1,86 @@
+// Reads partitions at offsets that we keep ourselves, with no consumer group.
+import type { Cluster } from 'kafkajs';
+import { fetchBytes, protocolError } from './internals.ts';
+import { type RecordBatch, splitBatches } from './record-batch.ts';
+import type { TopicPartition } from './settings.ts';
+
+const PARTITION_BYTES = 2 ** 20;
+const RESPONSE_BYTES = 8 * 2 ** 20;
+const OFFSET_OUT_OF_RANGE = 1;
+
+export interface Fetched extends TopicPartition {
+  outOfRange: boolean;
+  /** Every transaction before this offset is decided. */
+  stableEnd: number;
+  batches: RecordBatch[];
+}
+
+/** Asks each leader once. A broker that holds us to a quota may leave partitions out. */
+export async function fetchPartitions(
+  cluster: Cluster,
+  wanted: readonly (TopicPartition & { offset: number })[],
+  waitMillis: number,
+): Promise<Fetched[]> {
+  const leaderOf = ({ topic, partition }: TopicPartition) =>
+    String(Object.keys(cluster.findLeaderForPartitions(topic, [partition]))[0]);
+  const responses = [...new Set(wanted.map(leaderOf))].map(async (nodeId) => {
+    const topics = wanted
+      .filter((place) => leaderOf(place) === nodeId)
+      .map(({ topic, partition, offset }) => ({
+        topic,
+        partitions: [{ partition, fetchOffset: String(offset), maxBytes: PARTITION_BYTES }],
+      }));
+    const request = { topics, maxWaitTime: waitMillis, minBytes: 1, maxBytes: RESPONSE_BYTES };
+    return parseResponse(await fetchBytes(await cluster.findBroker({ nodeId }), request));
+  });
+  return (await Promise.all(responses)).flat();
+}
+
+/** For each of the partitions: its first offset, or the one before which every transaction is decided. */
+export async function listOffsets(
+  cluster: Cluster,
+  topic: string,
+  partitions: number[],
+  which: 'start' | 'stableEnd',
+): Promise<number[]> {
+  const [listed] = await cluster.fetchTopicsOffset([
+    { topic, partitions: partitions.map((partition) => ({ partition })), fromBeginning: which === 'start' },
+  ]);
+  return partitions.map((wanted) => {
+    const offset = Number(listed?.partitions.find(({ partition }) => partition === wanted)?.offset);
+    if (offset >= 0) return offset;
+    throw new Error(`${topic} partition ${wanted} has no leader`);
+  });
+}
+
+// Version 10: throttle 4, error 2, session 4, topics of: name, partitions of: number 4, error 2, high watermark 8,
+// last stable offset 8, log start 8, aborted transactions of (producer 8, first offset 8), batches.
+function parseResponse(bytes: Buffer): Fetched[] {
+  let at = 0;
+  const take = (length: number) => {
+    const start = at;
+    at += Math.max(length, 0);
+    return bytes.subarray(start, at);
+  };
+  const short = () => take(2).readInt16BE();
+  const int = () => take(4).readInt32BE();
+  const long = () => take(8).readBigInt64BE();
+  const array = <T>(item: () => T) => Array.from({ length: int() }, item);
+  const check = (error: number) => {
+    if (error !== 0 && error !== OFFSET_OUT_OF_RANGE) throw protocolError(error);
+    return error;
+  };
+
+  int();
+  check(short());
+  int();
+  return array(() => {
+    const topic = take(short()).toString();
+    return array(() => {
+      const [partition, error, , stableEnd] = [int(), check(short()), long(), Number(long()), long()];
+      const aborted = array(() => ({ producer: long(), firstOffset: Number(long()) }));
+      const batches = splitBatches(take(int()), aborted);
+      return { topic, partition, outOfRange: error === OFFSET_OUT_OF_RANGE, stableEnd, batches };
+    });
+  }).flat();
+}

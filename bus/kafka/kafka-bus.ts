@@ -1,0 +1,127 @@
+import type { Service, ServiceContext } from '../../platform/service.ts';
+import { type Bus, BusUnavailable, type CommandMessage, type Delivery, type Lease, type Positions } from '../bus.ts';
+import { type KafkaContext, RETRY_MILLIS } from './context.ts';
+import { Health, REACHING } from './health.ts';
+import { LeaseKeeper } from './lease-keeper.ts';
+import { Link } from './link.ts';
+import { followOutputs } from './output-feed.ts';
+import { KafkaPublisher } from './publisher.ts';
+import type { KafkaSettings } from './settings.ts';
+import { KafkaStateReader } from './state-reader.ts';
+import { checkTopics, prepareTopics } from './topics.ts';
+
+const PROBE_EVERY_MILLIS = 2000;
+const PROBE_MILLIS = 5000;
+
+interface Parts {
+  context: KafkaContext;
+  publisher: KafkaPublisher;
+  states: KafkaStateReader;
+}
+
+/** Connects in the background, so that a service can start, and say why it is not ready, while Kafka is down. */
+export class KafkaBus implements Bus, Service {
+  private readonly health: Health;
+  private readonly link: Link;
+  private readonly closing = new AbortController();
+  /** Settles when the bus is closed, or has met a final fault. */
+  private readonly watching: Promise<void>;
+  private readonly firstProbe: Promise<void>;
+  private parts?: Parts;
+  /** Of the last probe. */
+  private fault: unknown;
+
+  constructor(
+    private readonly settings: KafkaSettings,
+    private readonly service: ServiceContext,
+  ) {
+    this.health = new Health(service);
+    this.link = new Link(settings);
+    this.health.starting(REACHING, `Connecting to Kafka at ${settings.brokers}.`);
+    this.firstProbe = this.probe();
+    this.watching = this.watch();
+    this.watching.catch(() => {});
+  }
+
+  async publish(messages: readonly CommandMessage[]): Promise<void> {
+    return (await this.reachable()).publisher.publish(messages);
+  }
+
+  async readStates(): Promise<(Buffer | undefined)[]> {
+    return (await this.reachable()).states.readStates();
+  }
+
+  async lease(work: (lease: Lease) => Promise<void>, stop: AbortSignal): Promise<void> {
+    const parts = await this.prepared(stop);
+    if (parts) await new LeaseKeeper(parts.context, work).run(stop);
+  }
+
+  async follow(from: Positions, take: (delivery: Delivery) => Promise<void>, stop: AbortSignal): Promise<void> {
+    const parts = await this.prepared(stop);
+    if (parts) await followOutputs(parts.context, from, take, stop);
+  }
+
+  problem(): string | undefined {
+    return this.health.problem();
+  }
+
+  /** As the last service of a pipeline, it ends the process on a final fault even while nothing uses the bus. */
+  async run(stop: AbortSignal): Promise<void> {
+    if (stop.aborted) return this.close();
+    stop.addEventListener('abort', () => this.close());
+    await this.watching;
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    this.link.close();
+    await this.watching.catch(() => {});
+    this.parts?.publisher.close();
+    this.parts?.states.close();
+  }
+
+  /** Fails at once while Kafka is known to be away, so that nothing piles up. */
+  private async reachable(): Promise<Parts> {
+    await this.firstProbe;
+    if (this.fault || !this.parts) throw this.fault;
+    return this.parts;
+  }
+
+  private async prepared(stop: AbortSignal): Promise<Parts | undefined> {
+    while (!this.parts && !stop.aborted && !this.closing.signal.aborted) {
+      if (this.fault && !(this.fault instanceof BusUnavailable)) throw this.fault;
+      await this.service.clock.sleep(20, stop);
+    }
+    return this.parts;
+  }
+
+  private async watch(): Promise<void> {
+    const { signal } = this.closing;
+    for (await this.firstProbe; !signal.aborted; await this.probe()) {
+      if (this.fault) this.health.failed(REACHING, this.fault);
+      else this.health.mended(REACHING);
+      await this.service.clock.sleep(this.fault ? RETRY_MILLIS : PROBE_EVERY_MILLIS, signal);
+    }
+  }
+
+  private async probe(): Promise<void> {
+    const { settings, health, link, parts } = this;
+    const { log, clock } = this.service;
+    const doing = `use Kafka at ${settings.brokers}`;
+    try {
+      if (parts) {
+        const check = () =>
+          link.use(doing, (client) => checkTopics(client, settings, parts.context.partitions), PROBE_MILLIS);
+        // One broker that goes away is no outage, so a fresh connection has the last word.
+        await (this.fault ? check() : check().catch(check));
+      } else {
+        const partitions = await link.use(doing, (client) => prepareTopics(client, settings, log));
+        const context = { settings, partitions, health, log, clock };
+        this.parts = { context, publisher: new KafkaPublisher(context), states: new KafkaStateReader(context) };
+      }
+      this.fault = undefined;
+    } catch (error) {
+      this.fault = error;
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { setMaxListeners } from 'node:events';
+import { messageOf } from '../../core/errors.ts';
+import { BusUnavailable, type Lease } from '../bus.ts';
+import type { KafkaContext } from './context.ts';
+import { acquireLease } from './lease.ts';
+import { Membership } from './membership.ts';
+
+/** Keeps `work` running on each partition that the group gives this process. */
+export class LeaseKeeper {
+  private readonly membership: Membership;
+  private readonly ending = new AbortController();
+  private readonly holders = new Map<number, Promise<void>>();
+  private readonly lives = new Map<number, AbortController>();
+  private readonly faults: unknown[] = [];
+  private assigned?: number[];
+
+  constructor(
+    private readonly context: KafkaContext,
+    private readonly work: (lease: Lease) => Promise<void>,
+  ) {
+    this.membership = new Membership(context, (partitions) => this.assign(partitions));
+    setMaxListeners(0, this.ending.signal);
+  }
+
+  async run(stop: AbortSignal): Promise<void> {
+    if (stop.aborted) return;
+    stop.addEventListener('abort', () => this.ending.abort());
+    const leave = new AbortController();
+    const member = this.membership.keep(leave.signal).catch((error) => this.fail(error));
+    await new Promise((resolve) => this.ending.signal.addEventListener('abort', resolve));
+    // Leaving first would let another aggregator fence our last commits.
+    await Promise.all(this.holders.values());
+    leave.abort();
+    await member;
+    if (this.faults.length > 0) throw this.faults[0];
+  }
+
+  private assign(partitions: number[]): void {
+    if (this.ending.signal.aborted) return;
+    const sorted = partitions.filter((partition) => partition < this.context.partitions).sort((a, b) => a - b);
+    if (String(sorted) !== this.assigned?.toString()) {
+      this.context.log.info(sorted.length > 0 ? `Summarizing partitions ${sorted.join(', ')}.` : 'Standing by.');
+    }
+    this.assigned = sorted;
+    for (const [partition, life] of this.lives) {
+      if (!sorted.includes(partition)) life.abort(new BusUnavailable(`Partition ${partition} has moved.`));
+    }
+    for (const partition of sorted) {
+      if (!this.holders.has(partition)) this.holders.set(partition, this.hold(partition));
+    }
+  }
+
+  private async hold(partition: number): Promise<void> {
+    const { health, log } = this.context;
+    const activity = `holding ${partition}`;
+    const ours = () => this.assigned?.includes(partition);
+    try {
+      while (ours() && !this.ending.signal.aborted) {
+        health.starting(activity, `Restoring partition ${partition}.`);
+        try {
+          return await this.workOnce(partition, () => health.mended(activity));
+        } catch (error) {
+          if (!(error instanceof BusUnavailable)) return this.fail(error);
+          if (!ours() || this.faults.length > 0) return;
+          if (this.ending.signal.aborted) return log.warn(`${messageOf(error)} Its last checkpoint stands.`);
+          health.failed(activity, error);
+        }
+        // A zombie must learn that it is one before it fences the rightful owner.
+        await this.membership.confirmed(this.ending.signal);
+      }
+    } finally {
+      health.forget(activity);
+      this.holders.delete(partition);
+    }
+  }
+
+  private async workOnce(partition: number, acquired: () => void): Promise<void> {
+    const life = new AbortController();
+    this.lives.set(partition, life);
+    try {
+      const report = (position: number) => this.membership.report(partition, position);
+      const lease = await acquireLease(this.context, partition, life, report);
+      acquired();
+      await this.work(lease);
+    } finally {
+      life.abort(new BusUnavailable(`The lease on partition ${partition} has ended.`));
+      this.lives.delete(partition);
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.faults.push(error);
+    this.ending.abort();
+    for (const life of this.lives.values()) life.abort(new BusUnavailable('The aggregator has failed.'));
+  }
+}

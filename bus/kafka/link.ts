@@ -1,0 +1,120 @@
+import { connect, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
+import kafkajs, { type Cluster, type Kafka, type Producer, type ProducerConfig, type SASLOptions } from 'kafkajs';
+import { useFastGzip } from './compression.ts';
+import { faultOf } from './faults.ts';
+import { clusterOf, mendIdleTimer } from './internals.ts';
+import type { KafkaSettings } from './settings.ts';
+
+mendIdleTimer();
+useFastGzip();
+
+const ANSWER_MILLIS = 15_000;
+const CONNECT_MILLIS = 5000;
+const KEEP_ALIVE_MILLIS = 60_000;
+
+/** One kafkajs client and all its sockets. Once it is destroyed, nothing that it still retries reaches a broker. */
+export class Client {
+  readonly kafka: Kafka;
+  private readonly sockets = new Set<Socket>();
+  private readonly life = new AbortController();
+  private readonly waiting = new Set<(reason: unknown) => void>();
+  private sharedCluster?: Cluster;
+  private sharedProducer?: Producer;
+
+  constructor(settings: KafkaSettings, retries: number) {
+    const first = Math.floor(Math.random() * settings.brokers.length);
+    this.kafka = new kafkajs.Kafka({
+      clientId: 'adascope',
+      // The client always begins with the first, and waits for it if it hangs.
+      brokers: [...settings.brokers.slice(first), ...settings.brokers.slice(0, first)],
+      sasl: settings.sasl as SASLOptions | undefined,
+      logLevel: kafkajs.logLevel.NOTHING,
+      connectionTimeout: CONNECT_MILLIS,
+      // It would poll each connection ten times a second; `within` keeps the time instead.
+      enforceRequestTimeout: false,
+      retry: { retries, initialRetryTime: 10, maxRetryTime: 500, multiplier: 2, factor: 0.2 },
+      socketFactory: ({ host, port, onConnect }) => {
+        this.life.signal.throwIfAborted();
+        const socket = settings.tls
+          ? connectTls({ host, port, servername: isIP(host) ? undefined : host, ...settings.tls }, onConnect)
+          : connect({ host, port }, onConnect);
+        this.sockets.add(socket);
+        socket.once('close', () => this.sockets.delete(socket));
+        return socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MILLIS);
+      },
+    });
+  }
+
+  get destroyed(): boolean {
+    return this.life.signal.aborted;
+  }
+
+  /** Connected, and with the leaders of these topics known. */
+  async cluster(topics: string[]): Promise<Cluster> {
+    this.sharedCluster ??= clusterOf(this.kafka);
+    await this.sharedCluster.connect();
+    await this.sharedCluster.addMultipleTargetTopics(topics);
+    return this.sharedCluster;
+  }
+
+  /** The first call's `config` holds. */
+  async producer(config: ProducerConfig = {}): Promise<Producer> {
+    this.sharedProducer ??= this.kafka.producer({ allowAutoTopicCreation: false, ...config });
+    await this.sharedProducer.connect();
+    return this.sharedProducer;
+  }
+
+  /** Any failure, or silence, destroys the client: kafkajs has too many states that it never leaves. */
+  within<T>(doing: string, action: () => Promise<T>, millis = ANSWER_MILLIS): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => this.destroy(new Error(`no answer for ${millis / 1000} seconds`)), millis);
+      const done = () => {
+        clearTimeout(timer);
+        this.waiting.delete(fail);
+      };
+      const fail = (reason: unknown) => {
+        done();
+        reject(faultOf(doing, reason));
+      };
+      if (this.destroyed) return fail(this.life.signal.reason);
+      this.waiting.add(fail);
+      action()
+        .then(resolve, (error) => this.destroy(error))
+        .finally(done);
+    });
+  }
+
+  destroy(reason: unknown = new Error('the connection was closed')): void {
+    if (this.destroyed) return;
+    this.life.abort(reason);
+    for (const fail of this.waiting) fail(reason);
+    for (const socket of this.sockets) socket.destroy(new Error('closed'));
+  }
+}
+
+/** A way to the brokers that starts afresh after each failure. */
+export class Link {
+  private client: Client;
+  private closed = false;
+
+  /** The client's `retries` soon come half a second apart. */
+  constructor(
+    private readonly settings: KafkaSettings,
+    private readonly retries = 2,
+  ) {
+    this.client = new Client(settings, retries);
+  }
+
+  /** Throws BusUnavailable, or a UserError when trying again is of no use. */
+  use<T>(doing: string, action: (client: Client) => Promise<T>, millis?: number): Promise<T> {
+    if (this.client.destroyed && !this.closed) this.client = new Client(this.settings, this.retries);
+    const { client } = this;
+    return client.within(doing, () => action(client), millis);
+  }
+
+  close(): void {
+    this.closed = true;
+    this.client.destroy();
+  }
+}

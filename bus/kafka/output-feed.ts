@@ -1,0 +1,93 @@
+import type { Delivery, Positions } from '../bus.ts';
+import { type KafkaContext, RETRY_MILLIS } from './context.ts';
+import { Cursor } from './cursor.ts';
+import { Link } from './link.ts';
+import { PieceJoiner } from './pieces.ts';
+import { topicName } from './settings.ts';
+
+const ACTIVITY = 'following';
+const POLL_MILLIS = 500;
+const DELIVERY_BYTES = 4 * 2 ** 20;
+
+interface Source {
+  kind: 'summaries' | 'details';
+  /** In `Positions`. */
+  name: string;
+  cursor: Cursor;
+  joiner: PieceJoiner;
+}
+
+/** Reads every partition, in no consumer group: each reader keeps its own positions, and gets everything. */
+export async function followOutputs(
+  context: KafkaContext,
+  from: Positions,
+  take: (delivery: Delivery) => Promise<void>,
+  stop: AbortSignal,
+): Promise<void> {
+  const { health, clock, settings } = context;
+  const sources = openSources(context, from);
+  const link = new Link(settings);
+  stop.addEventListener('abort', () => link.close());
+  let delivered: string | undefined;
+  let waitMillis = 0;
+  try {
+    while (!stop.aborted) {
+      // A broker fills its response in the order asked, so each partition gets a turn at the front.
+      sources.push(...sources.splice(0, 1));
+      const cursors = sources.map(({ cursor }) => cursor);
+      try {
+        await link.use('read the summaries', (client) => Cursor.fill(client, cursors, waitMillis));
+        health.mended(ACTIVITY);
+      } catch (error) {
+        if (!stop.aborted) health.failed(ACTIVITY, error);
+        await clock.sleep(RETRY_MILLIS, stop);
+        continue;
+      }
+      const delivery = await gather(sources);
+      // An idle broker's long poll must not hold up one that has more.
+      waitMillis = delivery.lag > 0 ? 0 : POLL_MILLIS;
+      // Retention has moved a new reader on, and the lag is not known yet.
+      if (delivery.messages.length === 0 && cursors.some(({ stableEnd }) => stableEnd === undefined)) continue;
+      const progress = JSON.stringify([Object.entries(delivery.positions).sort(), delivery.lag]);
+      if (progress !== delivered) await take(delivery);
+      delivered = progress;
+    }
+  } finally {
+    link.close();
+    health.forget(ACTIVITY);
+  }
+}
+
+function openSources({ settings, partitions, health }: KafkaContext, from: Positions): Source[] {
+  return (['summaries', 'details'] as const).flatMap((kind) => {
+    const topic = topicName(settings, kind);
+    health.reading(topic);
+    return Array.from({ length: partitions }, (_, partition) => {
+      const name = `${topic}/${partition}`;
+      const cursor = new Cursor(topic, partition, Number(from[name] ?? 0), {
+        gap(wanted, start) {
+          // A new reader has missed nothing: it begins with what there is.
+          if (name in from || wanted > 0) health.gap({ topic, partition }, wanted, start);
+        },
+      });
+      return { kind, name, cursor, joiner: new PieceJoiner() };
+    });
+  });
+}
+
+async function gather(sources: readonly Source[]): Promise<Delivery> {
+  const messages: Delivery['messages'][number][] = [];
+  const positions: Record<string, string> = {};
+  let lag = 0;
+  let room = DELIVERY_BYTES;
+  for (const { kind, name, cursor, joiner } of sources) {
+    for (const record of await cursor.take(room)) {
+      room -= record.value.length;
+      const value = joiner.add(record);
+      if (value) messages.push({ topic: kind, value });
+    }
+    positions[name] = String(joiner.unfinishedOffset ?? cursor.offset);
+    lag += Math.max((cursor.stableEnd ?? 0) - cursor.offset, 0);
+  }
+  return { messages, positions, lag };
+}

@@ -1,0 +1,67 @@
+import type { Transaction } from 'kafkajs';
+import { Client } from './link.ts';
+import { type Outgoing, packed, sendBatch } from './send.ts';
+import { type KafkaSettings, type Topic, topicName } from './settings.ts';
+
+/** Enough for a new cluster to set up its coordinators, and for a leader to be elected. */
+const RETRIES = 20;
+/** It may be long: the next owner of the partition aborts what a dead one left open. */
+const TRANSACTION_MILLIS = 300_000;
+/** kafkajs wraps sequence numbers wrongly at 2^31. A new writer starts again from 0. */
+const MAX_RECORDS = 2 ** 30;
+
+/** The one writer of a partition number in the state and output topics. After any failure it is of no more use. */
+export class PartitionWriter {
+  private readonly client: Client;
+  private written = 0;
+
+  constructor(
+    private readonly settings: KafkaSettings,
+    private readonly partition: number,
+  ) {
+    this.client = new Client(settings, RETRIES);
+  }
+
+  get worn(): boolean {
+    return this.written > MAX_RECORDS;
+  }
+
+  /**
+   * Shuts out every earlier writer, and gives an offset of the state topic that lies after all they committed. It
+   * comes from a write, since a deposed leader can still answer a read, with an old end.
+   */
+  fence(): Promise<number> {
+    return this.client.within(`take partition ${this.partition}`, async () => {
+      const transaction = await this.begin();
+      const end = await this.send(transaction, 'state', [{ key: 'fence', value: null }]);
+      await transaction.abort();
+      return end;
+    });
+  }
+
+  async commit(records: ReadonlyMap<Topic, readonly Outgoing[]>): Promise<void> {
+    const step = <T>(action: () => Promise<T>) => this.client.within(`commit partition ${this.partition}`, action);
+    const transaction = await step(() => this.begin());
+    for (const [topic, all] of records) {
+      for (const batch of packed(all)) await step(() => this.send(transaction, topic, batch));
+    }
+    await step(() => transaction.commit());
+  }
+
+  close(): void {
+    this.client.destroy();
+  }
+
+  private async begin(): Promise<Transaction> {
+    const producer = await this.client.producer({
+      transactionalId: `${this.settings.prefix}.aggregator.${this.partition}`,
+      transactionTimeout: TRANSACTION_MILLIS,
+    });
+    return producer.transaction();
+  }
+
+  private send(transaction: Transaction, topic: Topic, batch: Outgoing[]): Promise<number> {
+    this.written += batch.length;
+    return sendBatch(transaction, { topic: topicName(this.settings, topic), partition: this.partition }, batch);
+  }
+}

@@ -1,0 +1,86 @@
+import kafkajs, { type PartitionMetadata } from 'kafkajs';
+import { BusUnavailable, type CommandMessage, type Publisher } from '../bus.ts';
+import type { KafkaContext } from './context.ts';
+import { Link } from './link.ts';
+import { type Outgoing, packed, sendBatch } from './send.ts';
+import { topicName } from './settings.ts';
+
+const ACTIVITY = 'publishing';
+/** Enough to outlast the election of a leader. */
+const RETRIES = 10;
+const MAX_WAITING_BYTES = 64 * 2 ** 20;
+/** A load balancer sends nothing to a service that is not ready, so no success may come to clear a failure. */
+const UNREADY_MILLIS = 3000;
+
+/** Neither transactional nor idempotent: a retry may repeat a message, and the aggregator drops it by its position. */
+export class KafkaPublisher implements Publisher {
+  private readonly link: Link;
+  private readonly topic: string;
+  private readonly partitions: number[];
+  private readonly partitionOfDbid = new Map<number, number[]>();
+  private readonly lastSends = new Map<number, Promise<void>>();
+  private waitingBytes = 0;
+  private unready?: NodeJS.Timeout;
+
+  constructor(private readonly context: KafkaContext) {
+    this.link = new Link(context.settings, RETRIES);
+    this.topic = topicName(context.settings, 'commands');
+    this.partitions = Array.from({ length: context.partitions }, (_, partition) => partition);
+  }
+
+  async publish(messages: readonly CommandMessage[]): Promise<void> {
+    if (this.waitingBytes > MAX_WAITING_BYTES) throw new BusUnavailable('Kafka is too slow for what is being sent.');
+    const shares = this.partitions.map((): Outgoing[] => []);
+    let bytes = 0;
+    for (const { dbid, value } of messages) {
+      const record = { key: dbid === null ? null : String(dbid), value };
+      for (const partition of this.partitionsFor(dbid)) shares[partition].push(record);
+      bytes += value.length;
+    }
+    this.waitingBytes += bytes;
+    const sends = shares.map((records, partition) => records.length > 0 && this.enqueue(partition, records));
+    const failure = (await Promise.allSettled(sends)).find((send) => send.status === 'rejected');
+    this.waitingBytes -= bytes;
+
+    const { health } = this.context;
+    if (!failure) return health.mended(ACTIVITY);
+    health.failed(ACTIVITY, failure.reason);
+    clearTimeout(this.unready);
+    this.unready = setTimeout(() => health.forget(ACTIVITY), UNREADY_MILLIS).unref();
+    throw failure.reason;
+  }
+
+  close(): void {
+    this.link.close();
+  }
+
+  /** Where Java's default partitioner puts the key, so that other producers' commands meet ours. */
+  private partitionsFor(dbid: number | null): number[] {
+    if (dbid === null) return this.partitions;
+    let known = this.partitionOfDbid.get(dbid);
+    if (!known) {
+      const partitionMetadata = this.partitions.map((partitionId) => ({ partitionId }) as PartitionMetadata);
+      const message = { key: String(dbid), value: null };
+      known = [kafkajs.Partitioners.DefaultPartitioner()({ topic: this.topic, partitionMetadata, message })];
+      this.partitionOfDbid.set(dbid, known);
+    }
+    return known;
+  }
+
+  /** A failure fails all that wait behind it. Were they to overtake it, its retry would be taken for a repeat. */
+  private enqueue(partition: number, records: Outgoing[]): Promise<void> {
+    const send = Promise.resolve(this.lastSends.get(partition))
+      .then(async () => {
+        for (const batch of packed(records)) {
+          await this.link.use(`publish to ${this.topic}`, async (client) =>
+            sendBatch(await client.producer(), { topic: this.topic, partition }, batch),
+          );
+        }
+      })
+      .finally(() => {
+        if (this.lastSends.get(partition) === send) this.lastSends.delete(partition);
+      });
+    this.lastSends.set(partition, send);
+    return send;
+  }
+}

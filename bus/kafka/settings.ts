@@ -1,0 +1,28 @@
+import type { ConnectionOptions } from 'node:tls';
+import type { OutputTopic } from '../bus.ts';
+
+export type SaslMechanism = 'plain' | 'scram-sha-256' | 'scram-sha-512';
+
+export interface KafkaSettings {
+  brokers: string[];
+  /** Of topics, the consumer group and transactional IDs. */
+  prefix: string;
+  /** These two apply to topics that are missing. */
+  partitions?: number;
+  replication?: number;
+  /** How long a silent aggregator keeps its partitions. */
+  sessionMillis?: number;
+  tls?: ConnectionOptions;
+  sasl?: { mechanism: SaslMechanism; username: string; password: string };
+}
+
+export type Topic = 'commands' | 'state' | OutputTopic;
+
+export function topicName({ prefix }: KafkaSettings, topic: Topic): string {
+  return `${prefix}.${topic}`;
+}
+
+export interface TopicPartition {
+  topic: string;
+  partition: number;
+}

@@ -1,0 +1,47 @@
+import type { StateReader } from '../bus.ts';
+import { readCheckpoint } from './checkpoint.ts';
+import type { KafkaContext } from './context.ts';
+import { listOffsets } from './fetch.ts';
+import { Link } from './link.ts';
+import { topicName } from './settings.ts';
+
+/** States can be large, so they are kept only while someone is polling. */
+const KEEP_MILLIS = 60_000;
+
+/** A poll costs one request for each broker, and a read of the partitions that have changed. */
+export class KafkaStateReader implements StateReader {
+  private readonly link: Link;
+  private known: { end: number; state: Buffer | undefined }[] = [];
+  private reading?: Promise<(Buffer | undefined)[]>;
+  private forgetting?: NodeJS.Timeout;
+
+  constructor(private readonly context: KafkaContext) {
+    this.link = new Link(context.settings);
+  }
+
+  readStates(): Promise<(Buffer | undefined)[]> {
+    clearTimeout(this.forgetting);
+    this.reading ??= this.read().finally(() => {
+      this.reading = undefined;
+      this.forgetting = setTimeout(() => this.known.splice(0), KEEP_MILLIS).unref();
+    });
+    return this.reading;
+  }
+
+  close(): void {
+    this.link.close();
+  }
+
+  private async read(): Promise<(Buffer | undefined)[]> {
+    const topic = topicName(this.context.settings, 'state');
+    const partitions = Array.from({ length: this.context.partitions }, (_, partition) => partition);
+    const ends = await this.link.use(`read ${topic}`, async (client) =>
+      listOffsets(await client.cluster([topic]), topic, partitions, 'stableEnd'),
+    );
+    for (const [partition, end] of ends.entries()) {
+      if (this.known[partition]?.end === end) continue;
+      this.known[partition] = { end, state: (await readCheckpoint(this.link, { topic, partition }, end))?.state };
+    }
+    return this.known.map(({ state }) => state);
+  }
+}
