@@ -1,0 +1,44 @@
+//   buffer = [ "(" link { ";" link } ")" ] term { "," connector "," term } "."
+//   link   = file "," name "," file "," name
+//   term   = [ "/" file "/" ] ( "(" command-id ")" | name suffix overrides [ "," comparator ] )
+//
+// Position alone tells a field named GE from the comparator.
+import { type BufferFields, BufferScanner, CHARSET, COMMA, FORMAT, LENGTH, MASK, PERIOD } from './tokens.ts';
+
+/** The look-ahead is longer than any command ID, whose four bytes may look like anything. */
+const SOFT_COUPLING = /\((?= *\d+ *, *[A-Za-z][A-Za-z0-9] *,)/y;
+const LINK_FILE = /\d+ *,/y;
+const NEXT_LINK = /;/y;
+const CLOSE = /\)/y;
+const FILE = /\/ *\d+ *\//y;
+const COMMAND_ID = /\(.{1,4}\)(?= *([,.]|$))/sy;
+const SUFFIX = /[SD]?\d*[SD]?/y;
+const COLLATION = /, *C(?= *([,.]|$))/y;
+const COMPARATOR = /, *(EQ|NE|LT|LE|GT|GE|[<>]=?|=)/y;
+const CONNECTOR = /, *[DORSNY] *,/y;
+
+/** The field names that stand in a search buffer, of whichever file. Never throws. */
+export function searchBufferFields(text: string): BufferFields {
+  const scanner = new BufferScanner(text);
+  return scanner.result(readBuffer(scanner));
+}
+
+function readBuffer(scanner: BufferScanner): boolean {
+  if (scanner.take(PERIOD)) return true;
+  if (scanner.take(SOFT_COUPLING) && !readLinks(scanner)) return false;
+  do {
+    scanner.take(FILE);
+    if (scanner.take(COMMAND_ID)) continue;
+    if (!scanner.takeName()) return false;
+    scanner.takeOptional(SUFFIX, LENGTH, FORMAT, MASK, CHARSET, COLLATION, COMPARATOR);
+  } while (scanner.take(CONNECTOR));
+  return scanner.take(PERIOD) !== undefined;
+}
+
+function readLinks(scanner: BufferScanner): boolean {
+  const readSide = () => scanner.take(LINK_FILE) && scanner.takeName();
+  do {
+    if (!(readSide() && scanner.take(COMMA) && readSide())) return false;
+  } while (scanner.take(NEXT_LINK));
+  return scanner.take(CLOSE) !== undefined;
+}

@@ -1,0 +1,38 @@
+// What format and search buffers have in common.
+import { Scanner } from '../text/scanner.ts';
+
+export interface BufferFields {
+  /** Distinct, in the order of the text. */
+  names: string[];
+  /** False when the buffer is cut short or invalid; `names` are then those before the fault. */
+  valid: boolean;
+}
+
+/** E0 to E9 are edit masks. Case matters. */
+const NAME = /(?!E\d)[A-Za-z][A-Za-z0-9]/y;
+export const COMMA = /,/y;
+export const PERIOD = /\./y;
+
+/** What may follow a field, each with its comma. The look-aheads keep `2X` and the field `AB` from being taken. */
+export const LENGTH = /, *(\d+|\*)(?= *([,.]|$))/y;
+export const FORMAT = /, *[ABFGPUW](?= *([,.]|$))/y;
+export const MASK = /, *E(\d+|\(\w+\))/y;
+export const CHARSET = /, *#'[^']*'/y;
+
+export class BufferScanner extends Scanner {
+  readonly names = new Set<string>();
+
+  takeName(): boolean {
+    const name = this.take(NAME);
+    if (name) this.names.add(name[0]);
+    return name !== undefined;
+  }
+
+  takeOptional(...tokens: RegExp[]): void {
+    for (const token of tokens) this.take(token);
+  }
+
+  result(valid: boolean): BufferFields {
+    return { names: [...this.names], valid };
+  }
+}
