@@ -1,1 +1,1 @@
-export type { Cell } from './core/fields/field.ts';
+export type { Command, DetailExit, SummaryCall, SummaryExit } from './core/exits.ts';

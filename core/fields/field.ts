@@ -36,3 +36,8 @@ export const RAW: Column = { name: 'RAW', kind: 'bytes', length: 0 };
 export function isNumeric(column: Pick<Column, 'kind'>): boolean {
   return column.kind === 'number' || column.kind === 'duration';
 }
+
+/** A value as JSON output and exits have it, with a duration in seconds. */
+export function publicValueOf(column: Pick<Column, 'kind'>, cell: Cell): Cell {
+  return column.kind === 'duration' ? (cell as number) / 1e6 : cell;
+}

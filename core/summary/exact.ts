@@ -1,3 +1,5 @@
+import type { Cell, Column } from '../fields/field.ts';
+
 /** A whole number that is never negative: a `number` up to 2^53 - 1 and a `bigint` only beyond. */
 export type Exact = number | bigint;
 
@@ -5,7 +7,7 @@ export type Exact = number | bigint;
 export const MAX_LONG = 2n ** 63n - 1n;
 
 export function narrow(value: bigint): Exact {
-  return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 export function add(a: Exact, b: Exact): Exact {
@@ -26,6 +28,13 @@ export function scale(value: Exact, factor: number, divisor: Exact): Exact {
 /** Puts the decimal point back: 512 with 6 decimals is `0.000512`. */
 export function formatDecimal(value: Exact, decimals: number): string {
   if (decimals === 0) return String(value);
+  // Only records from elsewhere can hold one.
+  if (value < 0) return `-${formatDecimal(-value, decimals)}`;
   const digits = String(value).padStart(decimals + 1, '0');
   return `${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
+}
+
+/** A field's value as text, with a duration in seconds. */
+export function formatCell({ kind }: Pick<Column, 'kind'>, cell: Cell): string {
+  return typeof cell === 'string' ? cell : formatDecimal(cell, kind === 'duration' ? 6 : 0);
 }

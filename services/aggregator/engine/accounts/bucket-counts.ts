@@ -1,0 +1,63 @@
+import type { Histogram } from '../../../../core/summary/histogram.ts';
+import { KeyIndex, withRoom } from './key-index.ts';
+
+/** Above the highest bucket, so that an entry and a bucket make one key. */
+const BUCKETS = 4096;
+
+export interface BucketCountsState {
+  keys: Float64Array;
+  counts: Float64Array;
+}
+
+/** One field's histograms for all entries of a table. Only buckets in use take room. */
+export class BucketCounts {
+  private readonly index = new KeyIndex(1);
+  private counts: Float64Array = new Float64Array(0);
+
+  static restore({ keys, counts }: BucketCountsState): BucketCounts {
+    const restored = new BucketCounts();
+    restored.index.assign(keys, keys.length, new Int32Array(keys.length), keys.length);
+    restored.counts = counts.slice();
+    return restored;
+  }
+
+  /** Counts `buckets[rows[n]]` for `entries[n]`. `probes` and `found` are scratch space. */
+  add(entries: Int32Array, rows: Int32Array, buckets: Float64Array, probes: Float64Array, found: Int32Array): void {
+    for (let at = 0; at < rows.length; at++) probes[at] = entries[at] * BUCKETS + buckets[rows[at]];
+    this.index.assign(probes, rows.length, found, 2 ** 30);
+    this.counts = withRoom(this.counts, this.index.size);
+    for (let at = 0; at < rows.length; at++) this.counts[found[at]]++;
+  }
+
+  /** The state, with each entry numbered as `renumber` says, or left out for -1. */
+  save(renumber: (entry: number) => number = (entry) => entry): BucketCountsState {
+    const keys = new Float64Array(this.index.size);
+    const counts = new Float64Array(this.index.size);
+    let kept = 0;
+    for (let at = 0; at < this.index.size; at++) {
+      const entry = renumber(Math.floor(this.index.keys[at] / BUCKETS));
+      if (entry < 0) continue;
+      keys[kept] = entry * BUCKETS + (this.index.keys[at] % BUCKETS);
+      counts[kept++] = this.counts[at];
+    }
+    return { keys: keys.subarray(0, kept), counts: counts.subarray(0, kept) };
+  }
+
+  /** Each entry's histogram, until the next change. */
+  reader(entries: number): (entry: number) => Histogram {
+    const keys = this.index.keys.slice(0, this.index.size).sort();
+    const numbers = new Int32Array(keys.length);
+    this.index.assign(keys, keys.length, numbers, 0);
+    const starts = new Int32Array(entries + 1);
+    for (const key of keys) starts[Math.floor(key / BUCKETS) + 1]++;
+    for (let entry = 0; entry < entries; entry++) starts[entry + 1] += starts[entry];
+    return (entry) => {
+      const histogram: Histogram = { buckets: [], counts: [] };
+      for (let at = starts[entry]; at < starts[entry + 1]; at++) {
+        histogram.buckets.push((keys[at] - entry * BUCKETS) | 0);
+        histogram.counts.push(this.counts[numbers[at]]);
+      }
+      return histogram;
+    };
+  }
+}

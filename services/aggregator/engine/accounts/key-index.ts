@@ -1,0 +1,86 @@
+/** Numbers tuples of whole numbers from 0, in the order they first come. A hash table in typed arrays. */
+export class KeyIndex {
+  size = 0;
+  /** Tuple n stands at n * width. */
+  keys: Float64Array;
+  /** Open addressing, at most half full. Each holds a tuple's number plus one, or 0. */
+  private slots = new Int32Array(32);
+
+  /** With `lifespan`, only that many of the newest tuples are found; an older one is numbered anew. */
+  constructor(
+    readonly width: number,
+    private readonly lifespan = 0x3fffffff,
+  ) {
+    this.keys = new Float64Array(16 * width);
+  }
+
+  /**
+   * Writes the numbers of the first `count` tuples of `probes` to `found`. It stops before a new tuple that would
+   * take the size past `maxSize`, and returns how many it has done.
+   */
+  assign(probes: Float64Array, count: number, found: Int32Array, maxSize: number): number {
+    const { width, lifespan } = this;
+    let { slots, keys, size } = this;
+    let at = 0;
+    for (; at < count; at++) {
+      const probe = at * width;
+      const mask = slots.length - 1;
+      let slot = hashOf(probes, probe, width) & mask;
+      let number = slots[slot] - 1;
+      while (number >= 0 && !same(probes, probe, keys, number * width, width)) {
+        slot = (slot + 1) & mask;
+        number = slots[slot] - 1;
+      }
+      if (number < 0 || number < size - lifespan) {
+        if (size >= maxSize) break;
+        number = size++;
+        slots[slot] = size;
+        for (let key = 0; key < width; key++) keys[number * width + key] = probes[probe + key];
+        this.size = size;
+        if (2 * size >= slots.length) {
+          this.grow();
+          ({ slots, keys } = this);
+        }
+      }
+      found[at] = number;
+    }
+    return at;
+  }
+
+  private grow(): void {
+    const { width, size } = this;
+    const slots = new Int32Array(2 * this.slots.length);
+    const keys = new Float64Array((slots.length / 2) * width);
+    keys.set(this.keys);
+    const mask = slots.length - 1;
+    for (let number = Math.max(0, size - this.lifespan); number < size; number++) {
+      let slot = hashOf(keys, number * width, width) & mask;
+      while (slots[slot] !== 0) slot = (slot + 1) & mask;
+      slots[slot] = number + 1;
+    }
+    [this.slots, this.keys] = [slots, keys];
+  }
+}
+
+function hashOf(tuples: Float64Array, start: number, width: number): number {
+  let hash = 0;
+  for (let at = start; at < start + width; at++) {
+    const value = tuples[at];
+    hash = Math.imul(hash ^ (value < 2 ** 31 ? value : value ^ Math.imul(value / 2 ** 32, 0x85ebca6b)), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return hash;
+}
+
+function same(a: Float64Array, inA: number, b: Float64Array, inB: number, width: number): boolean {
+  for (let key = 0; key < width; key++) if (a[inA + key] !== b[inB + key]) return false;
+  return true;
+}
+
+/** The array itself if it has `length` items, else a longer copy. */
+export function withRoom(values: Float64Array, length: number): Float64Array {
+  if (values.length >= length) return values;
+  const longer = new Float64Array(Math.max(length, 2 * values.length));
+  longer.set(values);
+  return longer;
+}
