@@ -70,7 +70,8 @@ export interface Delivery {
 export interface OutputFeed {
   /**
    * Delivers everything after `from`, one delivery at a time, until `stop` fires. When `take` resolves, its positions
-   * are durable and the bus may forget the messages. It rejects when `take` throws.
+   * are durable and the bus may forget the messages. The first delivery comes even if it is empty, to tell the lag.
+   * It rejects when `take` throws.
    */
   follow(from: Positions, take: (delivery: Delivery) => Promise<void>, stop: AbortSignal): Promise<void>;
 }

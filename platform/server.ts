@@ -85,3 +85,9 @@ export function checkExposure({ host }: Address, token: string | undefined): voi
     throw new UsageError(`Listening on ${host} reaches beyond this machine. Set ADASCOPE_TOKEN or --token-file first.`);
   }
 }
+
+export async function isFree(address: Address): Promise<boolean> {
+  const probe = await listen(new Hono(), address).catch(() => undefined);
+  await probe?.close();
+  return probe !== undefined;
+}

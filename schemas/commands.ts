@@ -18,7 +18,7 @@ export interface CommandsHandler {
   catalogue(): Catalogue;
   /** Positions never fall within a batch that has a source. */
   batch(batch: CommandBatch, source: string): void;
-  order(order: Order): void;
+  order(order: Order): Promise<void>;
   undecodable(message: Buffer, reason: string): void;
 }
 
@@ -30,7 +30,7 @@ export class CommandsDecoder {
 
   constructor(private readonly handler: CommandsHandler) {}
 
-  decode(messages: readonly Buffer[], now: number): void {
+  async decode(messages: readonly Buffer[], now: number): Promise<void> {
     for (const message of messages) {
       if (commandSchema.describes(message)) {
         this.gather(message, now);
@@ -43,7 +43,7 @@ export class CommandsDecoder {
         if (read?.batch.count) this.handler.batch(read.batch, read.source);
       } else if (orderCodec.schema.describes(message)) {
         const order = this.attempt(message, () => orderCodec.decode(message));
-        if (order) this.handler.order(order);
+        if (order) await this.handler.order(order);
       } else {
         this.handler.undecodable(message, 'it is no CommandBatch, Command or Order in the single-object encoding');
       }

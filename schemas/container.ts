@@ -55,6 +55,15 @@ export async function* readContainer<T extends object>(
   length = Infinity,
 ): AsyncGenerator<T> {
   if (length === 0) return;
+  yield* containerValues(createReadStream(path, { end: length - 1, highWaterMark: BLOCK_BYTES }), codec, path);
+}
+
+/** `path` names the stream in errors. */
+export async function* containerValues<T extends object>(
+  chunks: AsyncIterable<Uint8Array>,
+  codec: Codec<T>,
+  path: string,
+): AsyncGenerator<T> {
   let pending: Buffer = Buffer.alloc(0);
   let done = 0;
   let header: { magic: Buffer; sync: Buffer } | undefined;
@@ -65,7 +74,7 @@ export async function* readContainer<T extends object>(
     return { value, offset };
   };
   try {
-    for await (const chunk of createReadStream(path, { end: length - 1, highWaterMark: BLOCK_BYTES })) {
+    for await (const chunk of chunks) {
       pending = Buffer.concat([pending, chunk]);
       for (let part = take(header ? blockType : headerType); part; part = take(blockType)) {
         if (header) yield* valuesOfBlock(codec, part.value, header.sync);

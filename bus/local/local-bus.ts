@@ -1,0 +1,147 @@
+import { EventEmitter, once } from 'node:events';
+import { join } from 'node:path';
+import { readIfPresent, replaceFile } from '../../platform/files.ts';
+import type { Bus, CommandMessage, Delivery, Lease, OutputMessage, Positions } from '../bus.ts';
+import { BusUnavailable } from '../bus.ts';
+import { packItems, Spool, unpackItems } from './spool.ts';
+
+/** The first spool file of each kind that the state does not cover. */
+interface Committed {
+  commands: number;
+  outputs: number;
+}
+
+/** Publishing waits while this much is unread, so that a large log is not copied to the disk ahead of the work. */
+const BACKLOG_BYTES = 32 << 20;
+const DELIVERY_BYTES = 8 << 20;
+/** The exporter makes the binary records from the summaries, and only our own ingest writes here. */
+const CARRIED = ['summaries', 'details'] as const;
+
+/**
+ * The bus of `adascope run`: one partition, in a folder. A commit appends to the spool of outputs, and then replaces
+ * the checkpoint, which says how much of each spool counts.
+ */
+export class LocalBus implements Bus {
+  private readonly changes = new EventEmitter().setMaxListeners(0);
+  /** The size of each file that was published and is not read yet. */
+  private readonly unread = new Map<number, number>();
+  private writing: Promise<unknown> = Promise.resolve();
+  private readerHasGone = false;
+  private nextToRead: number;
+
+  static async open(folder: string): Promise<LocalBus> {
+    const path = join(folder, 'checkpoint');
+    const bytes = await readIfPresent(path);
+    const [positions, state] = bytes ? unpackItems(bytes, path) : [];
+    const committed: Committed = positions ? JSON.parse(positions.toString()) : { commands: 0, outputs: 0 };
+    const commands = await Spool.open(join(folder, 'commands'), committed.commands);
+    const outputs = await Spool.open(join(folder, 'outputs'), committed.outputs, committed.outputs);
+    return new LocalBus(path, commands, outputs, committed, state);
+  }
+
+  private constructor(
+    private readonly checkpointPath: string,
+    private readonly commands: Spool,
+    private readonly outputs: Spool,
+    private committed: Committed,
+    private state: Buffer | undefined,
+  ) {
+    this.nextToRead = committed.commands;
+  }
+
+  publish(messages: readonly CommandMessage[]): Promise<void> {
+    const written = this.writing.then(async () => {
+      while (this.backlogBytes() > BACKLOG_BYTES && !this.readerHasGone) await this.changed();
+      if (this.readerHasGone) throw new BusUnavailable('The aggregator has stopped.');
+      if (messages.length === 0) return;
+      const bytes = messages.reduce((sum, { value }) => sum + value.length, 0);
+      this.unread.set(this.commands.end, bytes);
+      await this.commands.append(messages.map(({ value }) => value));
+      this.changes.emit('change');
+    });
+    this.writing = written.catch(() => {});
+    return written;
+  }
+
+  async lease(work: (lease: Lease) => Promise<void>): Promise<void> {
+    try {
+      await work({
+        partition: 0,
+        state: this.state,
+        next: (waitMillis) => this.next(waitMillis),
+        lag: () => this.commands.end - this.nextToRead,
+        commit: (outputs, state) => this.commit(outputs, state),
+      });
+    } finally {
+      this.readerHasGone = true;
+      this.changes.emit('change');
+    }
+  }
+
+  async readStates(): Promise<(Buffer | undefined)[]> {
+    return [this.state];
+  }
+
+  /** All that was committed before `stop` is still delivered, so that a clean stop leaves the archive whole. */
+  async follow(from: Positions, take: (delivery: Delivery) => Promise<void>, stop: AbortSignal): Promise<void> {
+    // With no positions, or those of a bus that has since been removed, all that is there is new.
+    const saved = Number(from.local ?? 0);
+    let next = Math.max(saved > this.committed.outputs ? 0 : saved, this.outputs.start);
+    await take({ messages: [], positions: { local: String(next) }, lag: this.committed.outputs - next });
+    while (next < this.committed.outputs || !stop.aborted) {
+      if (next === this.committed.outputs) {
+        await this.changed(stop);
+        continue;
+      }
+      const messages: Pick<OutputMessage, 'topic' | 'value'>[] = [];
+      for (let bytes = 0; next < this.committed.outputs && bytes < DELIVERY_BYTES; ) {
+        for (const item of await this.outputs.read(next++)) {
+          messages.push({ topic: CARRIED[item[0]], value: item.subarray(1) });
+          bytes += item.length;
+        }
+      }
+      await take({ messages, positions: { local: String(next) }, lag: this.committed.outputs - next });
+      await this.outputs.forgetBefore(next);
+    }
+  }
+
+  problem(): undefined {}
+
+  async close(): Promise<void> {
+    await this.writing;
+  }
+
+  private async next(waitMillis: number): Promise<Buffer[]> {
+    if (this.nextToRead === this.commands.end) {
+      const timer = setTimeout(() => this.changes.emit('change'), waitMillis);
+      await this.changed();
+      clearTimeout(timer);
+    }
+    if (this.nextToRead === this.commands.end) return [];
+    const messages = await this.commands.read(this.nextToRead);
+    this.unread.delete(this.nextToRead++);
+    this.changes.emit('change');
+    return messages;
+  }
+
+  private async commit(outputs: readonly OutputMessage[], state: Buffer): Promise<void> {
+    const items = outputs.flatMap(({ topic, value }) => {
+      const kind = (CARRIED as readonly string[]).indexOf(topic);
+      return kind < 0 ? [] : [Buffer.concat([Buffer.of(kind), value])];
+    });
+    if (items.length > 0) await this.outputs.append(items);
+    const committed = { commands: this.nextToRead, outputs: this.outputs.end };
+    await replaceFile(this.checkpointPath, packItems([Buffer.from(JSON.stringify(committed)), state]));
+    [this.committed, this.state] = [committed, state];
+    this.changes.emit('change');
+    await this.commands.forgetBefore(committed.commands);
+  }
+
+  private backlogBytes(): number {
+    return [...this.unread.values()].reduce((sum, bytes) => sum + bytes, 0);
+  }
+
+  private async changed(signal?: AbortSignal): Promise<void> {
+    await once(this.changes, 'change', { signal }).catch(() => {});
+  }
+}

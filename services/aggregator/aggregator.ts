@@ -1,0 +1,79 @@
+import type { CommandFeed, Lease } from '../../bus/bus.ts';
+import type { ReportDefinition } from '../../core/deck/definition.ts';
+import { MILLISECOND, SECOND } from '../../core/time/micros.ts';
+import { warnOnce } from '../../platform/log.ts';
+import type { Service, ServiceContext } from '../../platform/service.ts';
+import type { EngineSettings } from './engine/context.ts';
+import { ExitLibrary } from './exits.ts';
+import { AggregatorHealth } from './health.ts';
+import { Partition, type Shared } from './partition.ts';
+
+export interface AggregatorConfig {
+  settings: EngineSettings;
+  definitions: readonly ReportDefinition[];
+  exitFoldersOf(report: string): readonly string[];
+  idleMicros: number;
+  /** At a stop, leave the open intervals in the checkpoint for the next aggregator instead of summarizing them. */
+  handover: boolean;
+  /** At a stop, first read all that is waiting. For a bus whose producer has stopped already. */
+  drain: boolean;
+}
+
+const WAIT_MILLIS = 200;
+const COMMIT_EVERY = SECOND;
+/** A large state is written less often, so that commits take at most this share of the time. */
+const COMMIT_SHARE = 0.2;
+/** Outputs wait in memory for their commit. */
+const OUTPUT_BYTES = 16 << 20;
+
+/** Fails at once when an exit is missing. */
+export async function createAggregator(
+  config: AggregatorConfig,
+  feed: CommandFeed,
+  context: ServiceContext,
+): Promise<Service> {
+  const health = new AggregatorHealth(context.registry);
+  const exits = new ExitLibrary(config.exitFoldersOf, context.log, (report, exit) =>
+    health.exitFailures.inc({ report, exit }),
+  );
+  for (const definition of config.definitions) await exits.load(definition);
+  const shared = { ...config, ...context, exits, health, warnOnce: warnOnce(context.log) };
+
+  async function work(lease: Lease, stop: AbortSignal): Promise<void> {
+    const partition = await Partition.open(lease.partition, lease.state, shared);
+    const watched = { partition: lease.partition, lag: () => lease.lag(), statuses: () => partition.statuses() };
+    health.partitions.add(watched);
+    try {
+      await consume(partition, lease, shared, () => stop.aborted && !(config.drain && lease.lag()));
+      if (!config.handover) partition.terminate();
+      await commit(partition, lease, shared);
+    } finally {
+      health.partitions.delete(watched);
+    }
+  }
+
+  return { run: (stop) => feed.lease((lease) => work(lease, stop), stop) };
+}
+
+async function consume(partition: Partition, lease: Lease, shared: Shared, isDone: () => boolean): Promise<void> {
+  const { clock } = shared;
+  let [commitAt, tickAt] = [0, 0];
+  while (!isDone()) {
+    const now = clock.nowMicros();
+    if (now >= tickAt && lease.lag() === 0) {
+      partition.tick();
+      tickAt = now + WAIT_MILLIS * MILLISECOND;
+    }
+    if (partition.changed && (now >= commitAt || partition.outputBytes >= OUTPUT_BYTES)) {
+      await commit(partition, lease, shared);
+      commitAt = now + Math.max(COMMIT_EVERY, (clock.nowMicros() - now) / COMMIT_SHARE);
+    }
+    await partition.take(await lease.next(WAIT_MILLIS));
+  }
+}
+
+async function commit(partition: Partition, lease: Lease, { exits }: Shared): Promise<void> {
+  await exits.flush();
+  const { outputs, state } = partition.checkpoint();
+  await lease.commit(outputs, state);
+}

@@ -1,0 +1,98 @@
+import { randomUUID } from 'node:crypto';
+import { BusUnavailable, type Publisher, type StateReader } from '../../bus/bus.ts';
+import { UsageError } from '../../core/errors.ts';
+import { type Action, type ReportControl, type ReportStatus, UnknownReport } from '../../core/orders.ts';
+import type { Summary } from '../../core/summary/summary.ts';
+import { quoted } from '../../core/text/safe.ts';
+import { didYouMean } from '../../core/text/suggest.ts';
+import { SECOND } from '../../core/time/micros.ts';
+import type { Clock } from '../../platform/service.ts';
+import { orderCodec } from '../../schemas/order.ts';
+import { decodeBody, decodeHead } from './checkpoint.ts';
+import { Engine, settingsOf } from './engine/engine.ts';
+import { withDatabases } from './engine/status.ts';
+
+const POLL_MILLIS = 100;
+const CONFIRM_WITHIN = 30 * SECOND;
+const FIRST_STATE_WITHIN = 3 * SECOND;
+
+/**
+ * Review's LS screen. Orders go through the commands stream and answers come from the checkpoints, so it works the
+ * same from any process, and what it shows is as of the last commit.
+ */
+export class Reports implements ReportControl {
+  constructor(
+    private readonly bus: Publisher & StateReader,
+    private readonly clock: Clock,
+  ) {}
+
+  async list(): Promise<ReportStatus[]> {
+    const byName = new Map<string, ReportStatus>();
+    for (const status of (await this.states()).flatMap((state) => decodeHead(state).reports)) {
+      const databases = [...(byName.get(status.name)?.databases ?? []), ...status.databases];
+      byName.set(
+        status.name,
+        withDatabases(
+          status,
+          databases.sort((a, b) => a.dbid - b.dbid),
+        ),
+      );
+    }
+    return [...byName.values()];
+  }
+
+  async status(name: string): Promise<ReportStatus> {
+    const all = await this.list();
+    const status = all.find((report) => report.name.toUpperCase() === name.toUpperCase());
+    if (status) return status;
+    throw new UnknownReport(
+      `There is no report ${quoted(name)}.${didYouMean(
+        name,
+        all.map((report) => report.name),
+      )}`,
+    );
+  }
+
+  async view(name: string): Promise<Iterable<Summary>> {
+    const report = (await this.status(name)).name;
+    return openSummaries(await this.states(), report);
+  }
+
+  /** Resolves once every partition has obeyed and committed. Throws a UsageError when one refuses. */
+  async order(action: Action, report: string, deck: string | null = null): Promise<void> {
+    const id = randomUUID();
+    await this.bus.publish([{ dbid: null, value: orderCodec.encode({ id, action, report, deck }) }]);
+    const results = await this.until(CONFIRM_WITHIN, (state) =>
+      decodeHead(state).orders.find((order) => order.id === id),
+    );
+    const refusal = results.find((result) => result?.refusal)?.refusal;
+    if (refusal) throw new UsageError(refusal);
+    if (results.includes(undefined)) {
+      throw new BusUnavailable('The order is stored, but not every aggregator has come to it yet. It will be obeyed.');
+    }
+  }
+
+  /** A service that has just started is given a moment for its first commit. */
+  private async states(): Promise<Buffer[]> {
+    return (await this.until(FIRST_STATE_WITHIN, (state) => state)).filter((state) => state !== undefined);
+  }
+
+  /** What `find` gives for each partition, once it gives something for all or the time is up. */
+  private async until<T>(within: number, find: (state: Buffer) => T | undefined): Promise<(T | undefined)[]> {
+    const deadline = this.clock.nowMicros() + within;
+    for (;;) {
+      const found = (await this.bus.readStates()).map((state) => state && find(state));
+      if (!found.includes(undefined) || this.clock.nowMicros() >= deadline) return found;
+      await this.clock.sleep(POLL_MILLIS);
+    }
+  }
+}
+
+function* openSummaries(states: readonly Buffer[], name: string): Generator<Summary> {
+  for (const state of states) {
+    const { engine } = decodeBody(state);
+    const reports = engine.reports.filter(({ definition }) => definition.shape.report === name);
+    const settings = { ...settingsOf(engine), graceMicros: 0, started: 0 };
+    yield* new Engine(settings, undefined, { ...engine, reports }).peek(name);
+  }
+}

@@ -1,0 +1,185 @@
+import type { OutputMessage } from '../../bus/bus.ts';
+import type { CommandBatch } from '../../core/batch/batch.ts';
+import type { ReportDefinition } from '../../core/deck/definition.ts';
+import { parseDecks, requireValid } from '../../core/deck/parse.ts';
+import { UsageError } from '../../core/errors.ts';
+import { Catalogue } from '../../core/fields/catalogue.ts';
+import type { Order, ReportStatus } from '../../core/orders.ts';
+import { encodeRecords } from '../../core/records/summary-record.ts';
+import { METRICS_REPORT } from '../../core/summary/summary.ts';
+import type { ServiceContext } from '../../platform/service.ts';
+import { CommandsDecoder } from '../../schemas/commands.ts';
+import { detailCodec } from '../../schemas/detail.ts';
+import { rejectCodec } from '../../schemas/reject.ts';
+import { summaryCodec } from '../../schemas/summary.ts';
+import { decodeBody, decodeHead, encodeCheckpoint, type OrderResult } from './checkpoint.ts';
+import type { EngineSettings } from './engine/context.ts';
+import { Engine } from './engine/engine.ts';
+import type { ExitLibrary } from './exits.ts';
+import type { AggregatorHealth } from './health.ts';
+import { metricsReport } from './metrics-report.ts';
+import { MissingFields } from './missing-fields.ts';
+import { Repeats } from './repeats.ts';
+
+/** What all partitions of a process share. */
+export interface Shared extends ServiceContext {
+  settings: EngineSettings;
+  definitions: readonly ReportDefinition[];
+  idleMicros: number;
+  exits: ExitLibrary;
+  health: AggregatorHealth;
+  warnOnce(message: string): void;
+}
+
+const REMEMBERED_ORDERS = 200;
+const MOST_REPORTS = 400;
+
+/** One partition between two commits: messages in, encoded outputs and a checkpoint out. */
+export class Partition {
+  /** Whether there is anything to commit. */
+  changed = true;
+  outputBytes = 0;
+  private outputs: OutputMessage[] = [];
+  private catalogue = Catalogue.builtIn;
+  private readonly missing = new MissingFields();
+  private readonly heardAt = new Map<number, number>();
+  private tickedAt: number;
+  private readonly decoder = new CommandsDecoder({
+    catalogue: () => this.catalogue,
+    batch: (batch, source) => this.add(batch, source),
+    order: (order) => this.obey(order),
+    undecodable: (value, reason) => this.setAside(value, reason),
+  });
+
+  static async open(number: number, state: Buffer | undefined, shared: Shared): Promise<Partition> {
+    const body = state && decodeBody(state);
+    for (const { definition } of body?.engine.reports ?? []) {
+      await shared.exits.load(definition).catch((error) => shared.warnOnce(error.message));
+    }
+    const engine = new Engine(shared.settings, shared.exits, body?.engine);
+    engine.configure([metricsReport(), ...shared.definitions]);
+    return new Partition(number, engine, new Repeats(body?.repeats), state ? decodeHead(state).orders : [], shared);
+  }
+
+  private constructor(
+    private readonly number: number,
+    private readonly engine: Engine,
+    private readonly repeats: Repeats,
+    private orders: OrderResult[],
+    private readonly shared: Shared,
+  ) {
+    this.tickedAt = shared.clock.nowMicros();
+    for (const dbid of engine.dbids()) this.heardAt.set(dbid, this.tickedAt);
+    this.noteReports();
+    this.collect();
+  }
+
+  async take(messages: readonly Buffer[]): Promise<void> {
+    this.changed ||= messages.length > 0;
+    await this.decoder.decode(messages, this.shared.clock.nowMicros());
+  }
+
+  /** Call it only when caught up: a backlog is not silence. */
+  tick(): void {
+    const now = this.shared.clock.nowMicros();
+    for (const [dbid, heardAt] of this.heardAt) {
+      this.engine.idle(dbid, { silence: now - heardAt, elapsed: now - this.tickedAt, idle: this.shared.idleMicros });
+    }
+    this.tickedAt = now;
+    this.collect();
+  }
+
+  terminate(): void {
+    this.engine.terminate();
+    this.collect();
+  }
+
+  statuses(): ReportStatus[] {
+    return this.engine.statuses().filter(({ name }) => name !== METRICS_REPORT);
+  }
+
+  /** What is to be committed together. */
+  checkpoint(): { outputs: OutputMessage[]; state: Buffer } {
+    const { outputs } = this;
+    [this.outputs, this.outputBytes, this.changed] = [[], 0, false];
+    const warning = this.missing.warningFor(
+      this.engine.definitions().filter(({ shape }) => shape.report !== METRICS_REPORT),
+    );
+    if (warning) this.shared.warnOnce(warning);
+    const head = { reports: this.statuses(), orders: this.orders };
+    return { outputs, state: encodeCheckpoint(head, { engine: this.engine.snapshot(), repeats: this.repeats.save() }) };
+  }
+
+  private add(batch: CommandBatch, source: string): void {
+    const unseen = this.repeats.unseen(batch, source);
+    this.shared.health.repeated.inc(batch.count - unseen.count);
+    if (unseen.count === 0) return;
+    this.heardAt.set(batch.dbid, this.shared.clock.nowMicros());
+    this.missing.see(unseen);
+    this.engine.add(unseen);
+    this.collect();
+  }
+
+  private async obey(order: Order): Promise<void> {
+    if (this.orders.some(({ id }) => id === order.id)) return;
+    let refusal: string | null = null;
+    try {
+      if (order.deck !== null && order.action === 'start')
+        this.engine.start(await this.definitionIn(order.deck, order));
+      else if (order.report.toUpperCase() === METRICS_REPORT || !this.engine.obey(order.action, order.report)) {
+        refusal = `There is no report ${order.report.slice(0, 100)}.`;
+      }
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      refusal = error.message.slice(0, 2000);
+    }
+    this.orders = [...this.orders, { id: order.id, refusal }].slice(-REMEMBERED_ORDERS);
+    this.noteReports();
+    this.collect();
+  }
+
+  private async definitionIn(deck: string, { report }: Order): Promise<ReportDefinition> {
+    const { reports } = requireValid(parseDecks([{ name: 'deck', text: deck }]));
+    const definition = reports.find((parsed) => parsed.definition.shape.report === report)?.definition;
+    if (!definition) throw new UsageError(`The deck does not define ${report}.`);
+    const others = this.engine.definitions().filter(({ shape }) => shape.report.toUpperCase() !== report.toUpperCase());
+    if (others.length > MOST_REPORTS) throw new UsageError(`There are ${MOST_REPORTS} reports already. Purge one.`);
+    const known = new Catalogue(others.flatMap(({ userFields }) => userFields));
+    const clash = definition.userFields.find(({ name, kind }) => (known.find(name)?.kind ?? kind) !== kind);
+    if (clash) throw new UsageError(`The user field ${clash.name} has another format in a running report.`);
+    await this.shared.exits.load(definition);
+    return definition;
+  }
+
+  private noteReports(): void {
+    const definitions = this.engine.definitions();
+    this.catalogue = new Catalogue(definitions.flatMap(({ userFields }) => userFields));
+    for (const { shape, exit } of definitions) this.shared.health.expect(shape.report, exit?.name);
+  }
+
+  private setAside(value: Buffer, reason: string): void {
+    this.shared.health.undecodable.inc();
+    this.shared.warnOnce(`A message in partition ${this.number} is set aside: ${reason}.`);
+    this.push({ topic: 'rejects', dbid: 0, value: rejectCodec.encode({ partition: this.number, reason, value }) });
+  }
+
+  private collect(): void {
+    for (const output of this.engine.drain()) {
+      const { dbid } = output;
+      if (!('shape' in output)) {
+        this.push({ topic: 'details', dbid, value: detailCodec.encode(output) });
+        continue;
+      }
+      this.shared.health.see(output);
+      this.push({ topic: 'summaries', dbid, value: summaryCodec.encode(output) });
+      if (output.shape.report === METRICS_REPORT) continue;
+      this.push({ topic: 'summary-records', dbid, value: encodeRecords(output, this.shared.warnOnce) });
+    }
+  }
+
+  private push(message: OutputMessage): void {
+    this.outputs.push(message);
+    this.outputBytes += message.value.length;
+    this.changed = true;
+  }
+}
