@@ -15,6 +15,7 @@ const COMMANDS: Record<string, string> = {
   history: 'Query the archive, and roll it up',
   decode: 'Read binary summary records',
   fields: 'List the fields',
+  supplied: 'List the supplied reports, or print the deck of one',
   layout: 'Draft the layout file of a binary log',
   generate: 'Write a simulated command log',
   backfill: 'Print OpenMetrics with log time, for old logs',

@@ -72,3 +72,6 @@ export const timezoneOption = () =>
 export const codepageOption = () =>
   option('--codepage <number>', 'EBCDIC code page: 037, 273, 500, 1047, 1140 or 1141', Codepage.named, '037');
 export const dataOption = () => option('--data <folder>', 'folder for state and archive', undefined, 'adascope-data');
+
+/** Where `run` and `demo` listen, and where `reports` looks for them. */
+export const DEFAULT_ADDRESS = '127.0.0.1:9470';

@@ -1,0 +1,13 @@
+import type { Printed } from '../../core/summary/json.ts';
+import type { Detail, Summary } from '../../core/summary/summary.ts';
+import type { TimeZone } from '../../core/time/zone.ts';
+
+/** Turns a stream of results into text. Each method gives the text that is ready. */
+export interface Formatter {
+  /** The parts of one summary come in order. `reason` replaces the summary's own. */
+  summary(summary: Summary, reason?: string): string;
+  /** Rows that were read from binary records. `continued` says that they belong with the rows before. */
+  records(printed: Printed, zone: TimeZone, continued: boolean): string;
+  detail(detail: Detail): string;
+  end(): string;
+}
