@@ -1,0 +1,73 @@
+import {
+  type Bookmark,
+  type Decoder,
+  RECORD_BYTES,
+  type ReadEvents,
+  type ReadOptions,
+  type RecordReader,
+} from './reader.ts';
+import { DETECTED_TEXT } from './text/detection.ts';
+import { TranscodingReader } from './text/transcoding.ts';
+
+export function openDecoder(options: ReadOptions, events: ReadEvents, bookmark?: Bookmark): Decoder {
+  const layout = options.layout ?? DETECTED_TEXT;
+  const saved = bookmark?.saved ?? undefined;
+  const reader =
+    layout.input === 'binary'
+      ? layout.open(options, events, saved)
+      : new TranscodingReader(layout, options, events, saved);
+  return new BufferingDecoder(reader, bookmark?.offset ?? 0);
+}
+
+/** Holds the bytes that a reader is not done with until more arrive. */
+class BufferingDecoder implements Decoder {
+  private buffer = Buffer.alloc(0);
+  private length = 0;
+  /** How many bytes the reader left unread last time. */
+  private leftover = 0;
+
+  constructor(
+    private readonly reader: RecordReader,
+    private offset: number,
+  ) {}
+
+  write(chunk: Buffer): void {
+    for (let at = 0; at < chunk.length; at += RECORD_BYTES) {
+      this.append(chunk.subarray(at, at + RECORD_BYTES));
+      // A long record that trickles in is scanned again only when it has doubled.
+      if (this.length >= 2 * this.leftover) this.read(false);
+    }
+  }
+
+  flush(): Bookmark {
+    if (this.length > this.leftover) this.read(false);
+    return this.mark();
+  }
+
+  end(): Bookmark {
+    this.read(true);
+    return this.mark();
+  }
+
+  private append(bytes: Buffer): void {
+    if (this.length + bytes.length > this.buffer.length) {
+      const larger = Buffer.allocUnsafe(2 * (this.length + bytes.length));
+      this.buffer.copy(larger, 0, 0, this.length);
+      this.buffer = larger;
+    }
+    this.length += bytes.copy(this.buffer, this.length);
+  }
+
+  private read(final: boolean): void {
+    const done = this.reader.read(this.buffer.subarray(0, this.length), this.offset, final);
+    this.buffer.copyWithin(0, done, this.length);
+    this.offset += done;
+    this.length -= done;
+    this.leftover = this.length;
+  }
+
+  private mark(): Bookmark {
+    this.reader.flush();
+    return { offset: this.offset, saved: this.reader.save() };
+  }
+}
