@@ -40,7 +40,6 @@ export interface Overview extends Covered {
 export interface TableColumn {
   name: string;
   isKey: boolean;
-  isNumeric: boolean;
   isDuration: boolean;
 }
 
@@ -49,8 +48,14 @@ export interface Table {
   covered: Covered | null;
   title: string;
   intervalSeconds: number;
+  /** Tells this definition of the report from others, for the series route. */
+  definition: string;
   databases: number[];
+  /** DBID, the order fields, then the calculations. */
   columns: TableColumn[];
+  /** The index of the column that the rows are sorted by, or -1 for the order of their keys. */
+  sorted: number;
+  isDescending: boolean;
   /** Numbers are text too, so that they stay exact. `id` names the row to the series route. */
   rows: { id: string; cells: string[] }[];
   /** How many rows match, of which `rows` may be only the first. */

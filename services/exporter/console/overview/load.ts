@@ -32,7 +32,7 @@ export class Load {
   private readonly files = new Map<number, FileLoad>();
   private readonly responses = new Map<number, number>();
 
-  add(sample: Omit<Sample, 'start'>): void {
+  add(sample: Omit<Sample, 'start'>): this {
     this.own.timezone = sample.timezone;
     this.own.asso += sample.asso;
     this.own.data += sample.data;
@@ -52,6 +52,7 @@ export class Load {
       sum.micros += micros;
       sum.longestMicros = Math.max(sum.longestMicros, longestMicros);
     }
+    return this;
   }
 
   toSample(start: number): Sample {

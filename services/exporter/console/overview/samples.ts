@@ -47,28 +47,30 @@ export function overviewAppendOf(summary: Summary): { name: string; day: string;
   return { name: String(summary.dbid), day: isoOf(summary.start).slice(0, 10), bytes: frameOf(sampleOf(summary)) };
 }
 
-/** Calls `take` for each frame between two byte offsets. Its second argument decodes the frame. */
-export async function scanFrames(
-  path: string,
-  bytes: Span,
-  take: (start: number, decode: () => Sample) => void,
-): Promise<void> {
+type TakeFrame = (start: number, decode: () => Sample) => void;
+
+/** Calls `take` for each whole frame, and returns the bytes after the last. */
+export function scanFrames(frames: Buffer, take: TakeFrame): Buffer {
+  let rest = frames;
+  while (rest.length >= HEAD.body) {
+    if (rest[0] !== VERSION) throw new Error(`a sample has version ${rest[0]}, not ${VERSION}`);
+    const end = HEAD.body + rest.readUInt32BE(HEAD.length);
+    if (end > rest.length) break;
+    const [start, body] = [rest.readDoubleBE(HEAD.start), rest.subarray(HEAD.body, end)];
+    take(start, () => Object.assign(bodyType.fromBuffer(body), { start }));
+    rest = rest.subarray(end);
+  }
+  return rest;
+}
+
+/** Calls `take` for each frame between two offsets of a file. */
+export async function scanFile(path: string, bytes: Span, take: TakeFrame): Promise<void> {
   if (bytes.start >= bytes.end) return;
-  let pending = Buffer.alloc(0);
+  let rest: Buffer = Buffer.alloc(0);
   try {
     const chunks = createReadStream(path, { start: bytes.start, end: bytes.end - 1, highWaterMark: CHUNK_BYTES });
-    for await (const chunk of chunks) {
-      pending = Buffer.concat([pending, chunk]);
-      while (pending.length >= HEAD.body) {
-        if (pending[0] !== VERSION) throw new Error(`a sample has version ${pending[0]}, not ${VERSION}`);
-        const end = HEAD.body + pending.readUInt32BE(HEAD.length);
-        if (end > pending.length) break;
-        const [start, body] = [pending.readDoubleBE(HEAD.start), pending.subarray(HEAD.body, end)];
-        take(start, () => Object.assign(bodyType.fromBuffer(body), { start }));
-        pending = pending.subarray(end);
-      }
-    }
-    if (pending.length > 0) throw new Error('it ends in the middle of a sample');
+    for await (const chunk of chunks) rest = scanFrames(Buffer.concat([rest, chunk]), take);
+    if (rest.length > 0) throw new Error('it ends in the middle of a sample');
   } catch (error) {
     if (codeOf(error)?.match(/^E[A-Z]+$/)) throw fileError('read', path, error);
     throw new UserError(`${path} is damaged: ${messageOf(error)}.`);

@@ -1,0 +1,24 @@
+import { messageOf } from '../../../core/errors.ts';
+import { warnOnce } from '../../../platform/log.ts';
+import type { Service, ServiceContext } from '../../../platform/service.ts';
+import { OverviewStore } from './overview/store.ts';
+import { type ConsoleConfig, consoleRoutes } from './routes.ts';
+
+const DIGEST_EVERY_MILLIS = 120_000;
+
+/** Serves the page and its data, and keeps the overview's digests up to date. */
+export function createConsole(config: ConsoleConfig, { clock, log }: ServiceContext): Service {
+  const store = new OverviewStore(config.folder);
+  const warnOf = warnOnce(log);
+  const warn = (cause: string) => warnOf(`Long ranges in the console may be slow. ${cause}`);
+  return {
+    routes: consoleRoutes(config),
+    async run(stop) {
+      while (!stop.aborted) {
+        // A cache is no reason to stop the pipeline.
+        await store.digest(stop, warn).catch((error) => warn(messageOf(error)));
+        await clock.sleep(DIGEST_EVERY_MILLIS, stop);
+      }
+    },
+  };
+}

@@ -1,0 +1,82 @@
+import { percentileOf } from '../../../../core/summary/histogram.ts';
+import { DAY, floorTo, HOUR, MINUTE, SECOND, type Span } from '../../../../core/time/micros.ts';
+import type { Figure, Overview } from '../api.ts';
+import { DIGEST_STEPS } from './digests.ts';
+import { type FileLoad, Load, type Sample } from './load.ts';
+import { type Recording, SAMPLE_LENGTH } from './store.ts';
+
+const MAX_POINTS = 400;
+const LISTED = 8;
+const STEPS = [SAMPLE_LENGTH, ...[0.5, 1, 5, 10, 30].map((n) => n * MINUTE), ...[1, 2, 6, 12].map((n) => n * HOUR)];
+
+export async function overviewOf(dbid: number, recording: Recording, asked: Span): Promise<Overview> {
+  const { extent } = recording;
+  const length = Math.min(asked.end, extent.end) - Math.max(asked.start, extent.start);
+  const step = STEPS.find((step) => length / step <= MAX_POINTS) ?? Math.ceil(length / MAX_POINTS / DAY) * DAY;
+  const grain = DIGEST_STEPS.find((grain) => step % grain === 0) ?? SAMPLE_LENGTH;
+  const range = { start: floorTo(asked.start, grain), end: floorTo(asked.end - 1, grain) + grain };
+  // Time before the log began or after it ended must not thin out the rates.
+  const { start, end } =
+    length > 0 ? { start: Math.max(range.start, extent.start), end: Math.min(range.end, extent.end) } : asked;
+
+  const first = floorTo(start, step);
+  const loads = Array.from({ length: length > 0 ? Math.ceil((end - first) / step) : 0 }, () => new Load());
+  if (length > 0)
+    await recording.read(range, grain, (sample) => loads[Math.floor((sample.start - first) / step)].add(sample));
+  const samples = loads.map((load, at) => load.toSample(Math.max(first + at * step, start)));
+  const points = samples.map((sample, at) => figuresOf(sample, samples[at + 1]?.start ?? end));
+  const total = samples.reduce((sum, sample) => sum.add(sample), new Load()).toSample(start);
+  const figures = figuresOf(total, end);
+  const series = Object.keys(figures).map((name) => [name, points.map((point) => point[name as Figure])]);
+  return {
+    dbid,
+    timezone: extent.timezone,
+    start: start / SECOND,
+    end: end / SECOND,
+    latest: extent.end / SECOND,
+    commands: sumOf(total, 'commands'),
+    figures,
+    stepSeconds: step / SECOND,
+    times: samples.map((sample) => sample.start / SECOND),
+    series: Object.fromEntries(series),
+    files: slowestFilesOf(total),
+    responses: total.responses.sort((a, b) => b.commands - a.commands || a.code - b.code).slice(0, LISTED),
+  };
+}
+
+function sumOf({ files }: Sample, name: keyof FileLoad): number {
+  return files.reduce((sum, file) => sum + file[name], 0);
+}
+
+function figuresOf(sample: Sample, end: number): Overview['figures'] {
+  const seconds = (end - sample.start) / SECOND;
+  const [commands, errors] = [sumOf(sample, 'commands'), sumOf(sample, 'errors')];
+  const percentile = (percent: number) =>
+    commands > 0 ? percentileOf(sample.histogram, percent * 1e6) / SECOND : null;
+  return {
+    commands: commands / seconds,
+    p50: percentile(50),
+    p95: percentile(95),
+    p99: percentile(99),
+    errors: errors / seconds,
+    errorShare: commands > 0 ? errors / commands : null,
+    asso: sample.asso / seconds,
+    data: sample.data / seconds,
+    work: sample.work / seconds,
+  };
+}
+
+function slowestFilesOf(total: Sample): Overview['files'] {
+  const allMicros = sumOf(total, 'micros');
+  return total.files
+    .map(({ file, commands, errors, micros, longestMicros }) => ({
+      file,
+      commands,
+      errors,
+      average: micros / commands / SECOND,
+      longest: longestMicros / SECOND,
+      timeShare: micros / (allMicros || 1),
+    }))
+    .sort((a, b) => b.average - a.average || a.file - b.file)
+    .slice(0, LISTED);
+}

@@ -1,0 +1,88 @@
+import { join } from 'node:path';
+import { LRUCache } from 'lru-cache';
+import { messageOf } from '../../../../core/errors.ts';
+import { DAY, SECOND, type Span } from '../../../../core/time/micros.ts';
+import { type ArchiveFile, listFiles, namesIn } from '../../archive/read.ts';
+import { midnightOf } from '../../history/report-archive.ts';
+import { Digests } from './digests.ts';
+import type { Sample } from './load.ts';
+import { scanFile } from './samples.ts';
+
+/** The interval of METRICS_REPORT. */
+export const SAMPLE_LENGTH = 10 * SECOND;
+
+export interface Extent extends Span {
+  /** Of the latest sample. */
+  timezone: string;
+}
+
+/** One database's samples. */
+export interface Recording {
+  extent: Extent;
+  /** The bounds of `range` are multiples of `step`, which is SAMPLE_LENGTH or one of DIGEST_STEPS. */
+  read(range: Span, step: number, take: (sample: Sample) => void): Promise<void>;
+}
+
+/** Reads what the archive has stored under overview/DBID/, a file for each day in UTC. */
+export class OverviewStore {
+  private readonly extents = new LRUCache<string, Extent>({ max: 1000 });
+  /** The length of each file when it was last digested, by database and day. */
+  private readonly digested = new Map<number, Map<string, number>>();
+
+  constructor(private readonly folder: string) {}
+
+  async databases(): Promise<number[]> {
+    const names = await namesIn(join(this.folder, 'overview'));
+    return names.flatMap((name) => (/^\d+$/.test(name) ? Number(name) : [])).sort((a, b) => a - b);
+  }
+
+  /** Undefined for a database without samples. */
+  async open(dbid: number): Promise<Recording | undefined> {
+    const files = await this.filesOf(dbid);
+    if (files.length === 0) return undefined;
+    const [{ start }, last] = [await this.extentOf(files[0]), await this.extentOf(files[files.length - 1])];
+    const digests = new Digests(this.folder, dbid);
+    return {
+      extent: { ...last, start },
+      async read(range, step, take) {
+        for (const file of files) {
+          const midnight = midnightOf(file);
+          if (midnight < range.end && midnight + DAY > range.start) await digests.read(file, step, range, take);
+        }
+      },
+    };
+  }
+
+  /** Brings the digests up to date, the newest days first. A day that fails is reported, and the rest go on. */
+  async digest(stop: AbortSignal, warn: (message: string) => void): Promise<void> {
+    for (const dbid of await this.databases()) {
+      const [files, digests] = [await this.filesOf(dbid), new Digests(this.folder, dbid)];
+      await digests.keepOnly(files);
+      for (const file of files.toReversed()) {
+        if (stop.aborted) return;
+        if (this.digested.get(dbid)?.get(file.day) === file.bytes) continue;
+        await digests.update(file).catch((error) => warn(messageOf(error)));
+      }
+      this.digested.set(dbid, new Map(files.map(({ day, bytes }) => [day, bytes])));
+    }
+  }
+
+  private filesOf(dbid: number): Promise<ArchiveFile[]> {
+    return listFiles(this.folder, `overview/${dbid}`, 'bin');
+  }
+
+  private async extentOf({ path, bytes }: ArchiveFile): Promise<Extent> {
+    const known = this.extents.get(`${bytes}:${path}`);
+    if (known) return known;
+    const span = { start: Infinity, end: -Infinity };
+    let decodeLast = () => ({ timezone: 'UTC' });
+    await scanFile(path, { start: 0, end: bytes }, (start, decode) => {
+      span.start = Math.min(span.start, start);
+      span.end = Math.max(span.end, start + SAMPLE_LENGTH);
+      decodeLast = decode;
+    });
+    const extent = { ...span, timezone: decodeLast().timezone };
+    this.extents.set(`${bytes}:${path}`, extent);
+    return extent;
+  }
+}

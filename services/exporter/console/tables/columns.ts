@@ -1,0 +1,47 @@
+// How a report's entries look as rows of text.
+import { createHash } from 'node:crypto';
+import { foldName } from '../../../../core/fields/catalogue.ts';
+import type { Cell, Column } from '../../../../core/fields/field.ts';
+import { formatCell, formatDecimal } from '../../../../core/summary/exact.ts';
+import type { Entry, ReportShape } from '../../../../core/summary/summary.ts';
+import { type Basis, valuesOf } from '../../../../core/summary/values.ts';
+import { printable } from '../../../../core/text/safe.ts';
+import { definitionOf } from '../../history/roll-up.ts';
+import type { EntryTest } from '../../history/tally.ts';
+import type { TableColumn } from '../api.ts';
+
+export function fingerprintOf(shape: ReportShape): string {
+  return createHash('sha256').update(definitionOf(shape)).digest('hex').slice(0, 12);
+}
+
+export function keyColumnsOf({ keys }: ReportShape): TableColumn[] {
+  const own = keys.map(({ name, kind }) => ({ name, isKey: true, isDuration: kind === 'duration' }));
+  return [{ name: 'DBID', isKey: true, isDuration: false }, ...own];
+}
+
+export function valueColumnsOf({ calculations }: ReportShape): TableColumn[] {
+  return calculations.map(({ name, kind, ofDuration }) => {
+    const isDuration = ofDuration && kind !== 'PCT' && kind !== 'COST';
+    return { name, isKey: false, isDuration };
+  });
+}
+
+export function keyText(column: Column, cell: Cell): string {
+  return printable(formatCell(column, cell));
+}
+
+export function valueTexts(basis: Basis, entry: Entry): string[] {
+  return valuesOf(basis, entry).map((value, at) => formatDecimal(value, basis.shape.calculations[at].decimals));
+}
+
+/** Every word must be part of some key, in any letter case; but `FIELD=value` must be the whole of that key. */
+export function matcherOf(filter: string, { keys }: ReportShape): EntryTest {
+  const tests = (filter.toUpperCase().match(/\S+/g) ?? []).map((word): EntryTest => {
+    const textAt = (cells: Cell[], at: number) => keyText(keys[at], cells[at]).toUpperCase();
+    const [, name = '', value] = /^(.+?)=(.*)$/.exec(word) ?? [];
+    const named = keys.findIndex((key) => foldName(key.name) === foldName(name));
+    if (named >= 0) return (cells) => textAt(cells, named) === value;
+    return (cells) => cells.some((_, at) => textAt(cells, at).includes(word));
+  });
+  return (cells) => tests.every((test) => test(cells));
+}

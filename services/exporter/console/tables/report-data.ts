@@ -1,0 +1,110 @@
+// Open intervals and archived ones go through the same roll-up, so the page sees one shape.
+import { setImmediate as breathe } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
+import { type ReportControl, UnknownReport } from '../../../../core/orders.ts';
+import type { Summary } from '../../../../core/summary/summary.ts';
+import { quoted } from '../../../../core/text/safe.ts';
+import type { Span } from '../../../../core/time/micros.ts';
+import { type Caveat, explain, losesEntries } from '../../history/caveats.ts';
+import { ALL_TIME, excludedEndOf } from '../../history/periods.ts';
+import { ReportArchive, readSummaries } from '../../history/report-archive.ts';
+import { definitionOf, type HistoryQuery, RollUp } from '../../history/roll-up.ts';
+import { type AskedRange, resolveRange } from '../parameters.ts';
+import { matcherOf } from './columns.ts';
+
+/** The console shares its process with the pipeline, so it merges less at once than `adascope history` does. */
+const MAX_ENTRIES = 200_000;
+
+export interface Selection {
+  report: string;
+  /** Without it, the open intervals. */
+  range?: AskedRange;
+  dbid?: number;
+  filter: string;
+}
+
+export interface Gathered {
+  /** Of the newest definition, one for each database. */
+  summaries: Summary[];
+  notes: string[];
+  /** Why rows that match are missing, if some are. */
+  shortfall?: string;
+}
+
+export class ReportData {
+  private readonly ends = new LRUCache<string, number>({ max: 1000 });
+
+  constructor(
+    private readonly folder: string,
+    private readonly reports: ReportControl,
+  ) {}
+
+  async gather(selection: Selection, stop: AbortSignal): Promise<Gathered> {
+    const caveats = new Map<string, Caveat>();
+    const note = (caveat: Caveat) => void caveats.set(explain(caveat), caveat);
+    const all: Summary[] = [];
+    let entries = 0;
+    for await (const summary of await this.merge(selection, note, stop)) {
+      if (entries >= MAX_ENTRIES) {
+        note({ kind: 'overflow' });
+        break;
+      }
+      entries += summary.entries.length;
+      all.push(summary);
+    }
+    const [newest] = all.toSorted((a, b) => b.end - a.end || b.start - a.start);
+    const summaries = all.filter(({ shape }) => definitionOf(shape) === definitionOf(newest.shape));
+    const advice: Partial<Record<Caveat['kind'], string>> = {
+      redefined: ' This is the newest in the range; choose an earlier range for the others.',
+      overflow: ' Narrow the range, filter the rows, or use adascope history.',
+    };
+    const notes = [...caveats].map(([text, caveat]) => ({ caveat, text: text + (advice[caveat.kind] ?? '') }));
+    const shortfall = notes.find(({ caveat }) => losesEntries(caveat))?.text;
+    return { summaries, notes: notes.map(({ text }) => text), shortfall };
+  }
+
+  /** Undefined for a running report that has archived nothing yet. */
+  async archived(report: string, asked: AskedRange): Promise<{ archive: ReportArchive; range: Span } | undefined> {
+    const archive = await ReportArchive.open(this.folder, report);
+    if (archive) return { archive, range: await resolveRange(asked, () => this.endOf(archive)) };
+    if ((await this.reports.list()).some(({ name }) => name === report)) return undefined;
+    throw new UnknownReport(`No report named ${quoted(report)} is running or in the archive.`);
+  }
+
+  private async merge({ report, range, dbid, filter }: Selection, note: (caveat: Caveat) => void, stop: AbortSignal) {
+    const query: HistoryQuery = {
+      range: ALL_TIME,
+      every: 'all',
+      isTight: true,
+      dbids: dbid === undefined ? undefined : [dbid],
+      select: (shape) => matcherOf(filter, shape),
+      maxEntries: MAX_ENTRIES,
+      stop,
+    };
+    if (!range) return new RollUp(query, note).of(() => this.openParts(report, stop));
+    const found = await this.archived(report, range);
+    return found?.archive.query({ ...query, range: found.range }, note) ?? [];
+  }
+
+  private async *openParts(report: string, stop: AbortSignal): AsyncIterable<Summary> {
+    for (const part of await this.reports.view(report)) {
+      if (stop.aborted) return;
+      yield part;
+      await breathe();
+    }
+  }
+
+  /** Where the report's summaries end. */
+  private async endOf({ files, model }: ReportArchive): Promise<number> {
+    const newest = files.filter(({ day }) => day === files[files.length - 1].day);
+    const identity = JSON.stringify(newest);
+    let end = this.ends.get(identity);
+    if (end === undefined) {
+      end = excludedEndOf(model);
+      // The query that follows reads the same files, and notes any damage.
+      for await (const summary of readSummaries(newest, () => {})) end = Math.max(end, excludedEndOf(summary));
+      this.ends.set(identity, end);
+    }
+    return end;
+  }
+}
