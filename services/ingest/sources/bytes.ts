@@ -1,0 +1,72 @@
+// Inputs as chunks of bytes. A chunk is valid only until the next one is asked for.
+import { constants, createReadStream, openSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { addAbortSignal, type Readable } from 'node:stream';
+import { codeOf, UserError } from '../../../core/errors.ts';
+import { fileError } from '../../../platform/files.ts';
+import { gunzip, isGzip } from './gunzip.ts';
+import type { Input, InputStream } from './list.ts';
+
+// Chunks start small and double, so that a look at a file's start is cheap.
+const FIRST_CHUNK_BYTES = 16 * 1024;
+export const CHUNK_BYTES = 1024 * 1024;
+
+export async function* fileChunks(file: FileHandle): AsyncGenerator<Buffer> {
+  let buffer = Buffer.allocUnsafe(FIRST_CHUNK_BYTES);
+  for (let position = 0; ; ) {
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+    if (bytesRead === 0) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+    if (bytesRead === buffer.length && bytesRead < CHUNK_BYTES) buffer = Buffer.allocUnsafe(2 * bytesRead);
+  }
+}
+
+async function openStream({ kind, name }: InputStream): Promise<Readable> {
+  if (kind === 'stdin') return process.stdin;
+  if (kind === 'device') return createReadStream(name);
+  // As a socket, a pipe with no writer yet blocks no thread, which would keep the process from ending.
+  const { Socket } = await import('node:net');
+  return new Socket({ fd: openSync(name, constants.O_RDONLY | constants.O_NONBLOCK), readable: true, writable: false });
+}
+
+/** As they are stored, so perhaps zipped. A stream throws when `stop` fires. */
+export async function* chunksOf(input: Input, stop?: AbortSignal): AsyncGenerator<Buffer> {
+  if (input.kind !== 'file') {
+    const stream = await openStream(input);
+    return yield* stop ? addAbortSignal(stop, stream) : stream;
+  }
+  const file = await open(input.name);
+  try {
+    yield* fileChunks(file);
+  } finally {
+    await file.close();
+  }
+}
+
+/** Unzips the chunks if they are gzip, whatever the input is called. */
+export async function* unzipped(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    const { value: first } = await chunks.next();
+    if (!first) return;
+    const start: Buffer = first.length > 1 ? first : await withNext(Buffer.from(first), chunks);
+    const all = (async function* () {
+      yield start;
+      yield* chunks;
+    })();
+    yield* isGzip(start) ? gunzip(all) : all;
+  } finally {
+    await chunks.return(undefined);
+  }
+}
+
+async function withNext(start: Buffer, chunks: AsyncGenerator<Buffer>): Promise<Buffer> {
+  return Buffer.concat([start, (await chunks.next()).value ?? Buffer.alloc(0)]);
+}
+
+/** Puts the input's name to an error from reading or decoding it. An error that is our own fault is thrown on. */
+export function inputError(name: string, error: unknown): UserError {
+  if (error instanceof UserError) return new UserError(`${name}: ${error.message}`, { cause: error });
+  if (/^E[A-Z]+$/.test(codeOf(error) ?? '')) return fileError('read', name, error);
+  throw error;
+}

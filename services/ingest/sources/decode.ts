@@ -1,0 +1,87 @@
+import type { CommandBatch } from '../../../core/batch/batch.ts';
+import { UserError } from '../../../core/errors.ts';
+import { openDecoder } from '../readers/decoder.ts';
+import type { Bookmark, Decoder, ReadOptions, Reject } from '../readers/reader.ts';
+
+/** What some bytes of an input held. */
+export interface Decoded {
+  batches: CommandBatch[];
+  rejects: Reject[];
+  skipped: number;
+  warnings: string[];
+}
+
+/** Bounds the rejects that one step can yield, when every line is a bad one. */
+const STEP_REJECTS = 4096;
+const STEP_BYTES = 64 * 1024;
+
+export function nothingDecoded(): Decoded {
+  return { batches: [], rejects: [], skipped: 0, warnings: [] };
+}
+
+/** A decoder whose events are gathered, so that a caller's own errors are never taken for the input's. */
+export class GatheringDecoder {
+  private decoded = nothingDecoded();
+  readonly decoder: Decoder;
+
+  constructor(options: ReadOptions, bookmark?: Bookmark) {
+    this.decoder = openDecoder(
+      options,
+      {
+        batch: (batch) => this.decoded.batches.push(batch),
+        reject: (reject) => this.decoded.rejects.push(reject),
+        skipped: (count) => (this.decoded.skipped += count),
+        warn: (message) => this.decoded.warnings.push(message),
+      },
+      bookmark,
+    );
+  }
+
+  /** Writes as much of the chunk as makes one step, and returns the rest. */
+  write(chunk: Buffer): Buffer {
+    let at = 0;
+    for (; at < chunk.length && this.decoded.rejects.length < STEP_REJECTS; at += STEP_BYTES) {
+      this.decoder.write(chunk.subarray(at, at + STEP_BYTES));
+    }
+    return chunk.subarray(at);
+  }
+
+  /** Gets out the whole records that stand before a fault. */
+  salvage(): void {
+    try {
+      this.decoder.flush();
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+    }
+  }
+
+  take(): Decoded {
+    const { decoded } = this;
+    this.decoded = nothingDecoded();
+    return decoded;
+  }
+}
+
+/** Decodes from the first byte to the last. With `prompt`, no command waits for the next chunk. */
+export async function* decodeAll(
+  chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
+  options: ReadOptions,
+  prompt = false,
+): AsyncGenerator<Decoded> {
+  const gathering = new GatheringDecoder(options);
+  try {
+    for await (let chunk of chunks) {
+      while (chunk.length > 0) {
+        chunk = gathering.write(chunk);
+        if (prompt) gathering.decoder.flush();
+        yield gathering.take();
+      }
+    }
+    gathering.decoder.end();
+  } catch (error) {
+    gathering.salvage();
+    yield gathering.take();
+    throw error;
+  }
+  yield gathering.take();
+}
