@@ -2,7 +2,7 @@
 import type { CommandBatch } from '../../core/batch/batch.ts';
 import type { UserError } from '../../core/errors.ts';
 import type { ReadOptions, Reject } from './readers/reader.ts';
-import { chunksOf, inputError, unzipped } from './sources/bytes.ts';
+import { chunksOf, inputError, untilFault, unzipped } from './sources/bytes.ts';
 import { decodeAll } from './sources/decode.ts';
 import { filesIn, type Input, inputAt } from './sources/list.ts';
 
@@ -23,20 +23,42 @@ export async function* readInputs(
   events: InputEvents,
 ): AsyncGenerator<CommandBatch> {
   const inputs = await listInputs(names, events);
-  const sizes = inputs.map((input) => (input.kind === 'file' ? input.stats.size : Number.NaN));
-  const total = sizes.reduce((sum, size) => sum + size, 0);
+  const total = inputs.reduce((sum, input) => sum + (input.kind === 'file' ? input.stats.size : Number.NaN), 0);
   let done = 0;
+  const progressBy = (bytes: number) => {
+    done += bytes;
+    events.progress(done, Number.isNaN(total) ? undefined : Math.max(total, done));
+  };
 
   async function* counted(input: Input): AsyncGenerator<Buffer> {
     for await (const chunk of chunksOf(input)) {
       yield chunk;
-      done += chunk.length;
-      events.progress(done, Number.isNaN(total) ? undefined : Math.max(total, done));
+      progressBy(chunk.length);
     }
   }
 
-  const read = (input: Input) => batchesOf(input, unzipped(counted(input)), options, events);
-  for (const input of inputs) yield* read(input);
+  async function* read(input: Input): AsyncGenerator<CommandBatch[]> {
+    const steps = decodeAll(unzipped(counted(input)), options, input.kind !== 'file');
+    for await (const step of untilFault(steps, (error) => events.failed(inputError(input.name, error)))) {
+      for (const warning of step.warnings) events.warn(warning);
+      for (const reject of step.rejects) events.reject(input.name, reject);
+      if (step.skipped > 0) events.skipped(step.skipped);
+      yield step.batches;
+    }
+  }
+
+  if (inputs.length === 1) {
+    for await (const batches of read(inputs[0])) yield* batches;
+    return;
+  }
+  const { mergeInputs } = await import('./merge/merge-inputs.ts');
+  yield* mergeInputs(inputs, options, {
+    read,
+    passOver(file, why) {
+      events.warn(`${why}, so it is not read again.`);
+      progressBy(file.stats.size);
+    },
+  });
 }
 
 async function listInputs(names: readonly string[], events: InputEvents): Promise<Input[]> {
@@ -49,25 +71,4 @@ async function listInputs(names: readonly string[], events: InputEvents): Promis
     inputs.push(found);
   }
   return inputs.flat();
-}
-
-async function* batchesOf(
-  { name, kind }: Input,
-  chunks: AsyncIterable<Buffer>,
-  options: ReadOptions,
-  events: InputEvents,
-): AsyncGenerator<CommandBatch> {
-  async function* untilFault() {
-    try {
-      yield* decodeAll(chunks, options, kind !== 'file');
-    } catch (error) {
-      events.failed(inputError(name, error));
-    }
-  }
-  for await (const { batches, rejects, skipped, warnings } of untilFault()) {
-    for (const warning of warnings) events.warn(warning);
-    for (const reject of rejects) events.reject(name, reject);
-    if (skipped > 0) events.skipped(skipped);
-    yield* batches;
-  }
 }

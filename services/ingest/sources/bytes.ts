@@ -2,7 +2,7 @@
 import { constants, createReadStream, openSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { codeOf, UserError } from '../../../core/errors.ts';
+import { UserError } from '../../../core/errors.ts';
 import { fileError } from '../../../platform/files.ts';
 import { gunzip, isGzip } from './gunzip.ts';
 import type { Input, InputStream } from './list.ts';
@@ -64,9 +64,22 @@ async function withNext(start: Buffer, chunks: AsyncGenerator<Buffer>): Promise<
   return Buffer.concat([start, (await chunks.next()).value ?? Buffer.alloc(0)]);
 }
 
-/** Puts the input's name to an error from reading or decoding it. An error that is our own fault is thrown on. */
-export function inputError(name: string, error: unknown): UserError {
-  if (error instanceof UserError) return new UserError(`${name}: ${error.message}`, { cause: error });
-  if (/^E[A-Z]+$/.test(codeOf(error) ?? '')) return fileError('read', name, error);
-  throw error;
+/** Of an error from reading or decoding: whether the input or the system is to blame, and not our own code. */
+export function isInputFault(error: unknown): error is Error {
+  return error instanceof UserError || (error instanceof Error && 'syscall' in error);
+}
+
+export function inputError(name: string, error: Error): UserError {
+  if (!(error instanceof UserError)) return fileError('read', name, error);
+  return new UserError(`${name}: ${error.message}`, { cause: error });
+}
+
+/** Ends at a fault in the input, in silence unless `failed` is given. */
+export async function* untilFault<T>(items: AsyncIterable<T>, failed?: (error: Error) => void): AsyncGenerator<T> {
+  try {
+    yield* items;
+  } catch (error) {
+    if (!isInputFault(error)) throw error;
+    failed?.(error);
+  }
 }

@@ -1,6 +1,6 @@
 import type { CommandBatch } from '../../../core/batch/batch.ts';
 import type { ReadOptions } from '../readers/reader.ts';
-import { inputError } from './bytes.ts';
+import { untilFault } from './bytes.ts';
 import { decodeAll } from './decode.ts';
 
 const PEEK_STEP_BYTES = 2048;
@@ -14,11 +14,12 @@ export async function* skim(
   options: ReadOptions,
   prompt = false,
 ): AsyncGenerator<CommandBatch> {
-  try {
-    for await (const { batches } of decodeAll(chunks, { ...options, wanted: new Set() }, prompt)) yield* batches;
-  } catch (error) {
-    inputError('', error);
-  }
+  const steps = decodeAll(chunks, { ...options, wanted: new Set() }, prompt);
+  for await (const { batches } of untilFault(steps)) yield* batches;
+}
+
+export function earliestTime(batch: CommandBatch): number {
+  return batch.time.reduce((least, time) => Math.min(least, time));
 }
 
 export interface FirstCommand {
@@ -37,11 +38,6 @@ export async function firstCommand(
       for (let at = 0; at < chunk.length; at += step, step += PEEK_STEP_BYTES) yield chunk.subarray(at, at + step);
     }
   }
-  for await (const { dbid, time } of skim(inSteps(), options, true)) return { dbid, time: time[0] };
+  for await (const batch of skim(inSteps(), options, true)) return { dbid: batch.dbid, time: earliestTime(batch) };
   return undefined;
-}
-
-/** Files without a command come first. */
-export function oldestFirst(a: { first?: FirstCommand }, b: { first?: FirstCommand }): number {
-  return (a.first?.time ?? Number.MIN_SAFE_INTEGER) - (b.first?.time ?? Number.MIN_SAFE_INTEGER);
 }
