@@ -78,7 +78,8 @@ export class DatabaseMerge<Owner> {
         if (last !== lane) this.sink(last);
         continue;
       }
-      const limit = lanes.length === 1 ? Number.POSITIVE_INFINITY : Math.min(lanes[1].time, (lanes[2] ?? lanes[1]).time);
+      const limit =
+        lanes.length === 1 ? Number.POSITIVE_INFINITY : Math.min(lanes[1].time, (lanes[2] ?? lanes[1]).time);
       const { time, count } = batch;
       const start = lane.row;
       let end = start;

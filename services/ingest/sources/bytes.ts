@@ -11,10 +11,10 @@ import type { Input, InputStream } from './list.ts';
 const FIRST_CHUNK_BYTES = 16 * 1024;
 export const CHUNK_BYTES = 1024 * 1024;
 
-export async function* fileChunks(file: FileHandle): AsyncGenerator<Buffer> {
+export async function* fileChunks(file: FileHandle, start = 0, end = Number.POSITIVE_INFINITY): AsyncGenerator<Buffer> {
   let buffer = Buffer.allocUnsafe(FIRST_CHUNK_BYTES);
-  for (let position = 0; ; ) {
-    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+  for (let position = start; position < end; ) {
+    const { bytesRead } = await file.read(buffer, 0, Math.min(buffer.length, end - position), position);
     if (bytesRead === 0) return;
     position += bytesRead;
     yield buffer.subarray(0, bytesRead);

@@ -1,0 +1,42 @@
+import type { Publisher } from '../../../bus/bus.ts';
+import type { ServiceContext } from '../../../platform/service.ts';
+import { rejectLine } from '../rejects-file.ts';
+import type { Entry, Ledger } from './ledger.ts';
+import type { Parcel } from './parcel.ts';
+import { RejectStore } from './reject-store.ts';
+import { Tally } from './tally.ts';
+
+export type Deliver = (parcels: readonly Parcel[]) => Promise<void>;
+
+/**
+ * Delivers in the order that makes a crash harmless: claim the sources, publish, write the rejects, advance. Whatever
+ * is read again then has the same source and positions, and the aggregator drops it.
+ */
+export async function openCourier(
+  folder: string,
+  ledger: Ledger,
+  publisher: Publisher,
+  context: ServiceContext,
+): Promise<Deliver> {
+  const store = new RejectStore(folder, ledger);
+  await store.recover();
+  const tally = new Tally(context, store.path);
+
+  return async (parcels) => {
+    const latest = new Map<string, Entry>();
+    for (const { entry } of parcels) if (entry) latest.set(entry.id, entry);
+    const entries = [...latest.values()];
+    const messages = parcels.flatMap((parcel) => parcel.messages);
+    if (messages.length > 0) {
+      await ledger.claim(entries);
+      await publisher.publish(messages);
+    }
+
+    const rejecting = parcels.filter(({ rejects, source }) => rejects.length > 0 && !ledger.keys.has(source));
+    const lines = rejecting.flatMap(({ name, rejects }) => rejects.map((reject) => rejectLine(name, reject)));
+    const rejectsBytes = lines.length > 0 ? await store.append(Buffer.from(lines.join(''))) : undefined;
+    const keys = rejecting.map(({ source }) => source).filter((source) => source.startsWith('key:'));
+    if (entries.length + lines.length > 0) await ledger.record({ entries, keys, rejectsBytes });
+    for (const parcel of parcels) tally.count(parcel);
+  };
+}

@@ -1,0 +1,54 @@
+import { type CommandMessage, MESSAGE_BYTES } from '../../../bus/bus.ts';
+import { encodeBatch, encodeEachCommand } from '../../../schemas/commands.ts';
+import type { Reject } from '../readers/reader.ts';
+import type { Decoded } from '../sources/decode.ts';
+import type { Entry } from './ledger.ts';
+
+/** More than one step of a file yields, so only a request can pass it. */
+const KEPT_REJECTS = 100_000;
+/** Of a parcel, a message or a reject in memory, besides its content. */
+const OVERHEAD_BYTES = 200;
+
+/** Commands and rejects from one input that are delivered together. */
+export class Parcel {
+  readonly messages: CommandMessage[] = [];
+  readonly rejects: Reject[] = [];
+  readonly commandsByDbid = new Map<number, number>();
+  readonly rejectsByReason = new Map<string, number>();
+  accepted = 0;
+  rejected = 0;
+  skipped = 0;
+  bytes = OVERHEAD_BYTES;
+  /** Of a file: its entry in the ledger once this parcel is delivered. */
+  entry: Entry | undefined;
+
+  /** `name` is for people, and `source` is what the aggregator tells repeats by. */
+  constructor(
+    readonly name: string,
+    readonly source: string,
+    private readonly onePerMessage: boolean,
+  ) {}
+
+  add({ batches, rejects, skipped }: Decoded): this {
+    const { source, commandsByDbid, rejectsByReason } = this;
+    for (const batch of batches) {
+      const { dbid, count } = batch;
+      for (const value of this.onePerMessage
+        ? encodeEachCommand(batch, source)
+        : encodeBatch(batch, source, MESSAGE_BYTES)) {
+        this.messages.push({ dbid, value });
+        this.bytes += value.length + OVERHEAD_BYTES;
+      }
+      commandsByDbid.set(dbid, (commandsByDbid.get(dbid) ?? 0) + count);
+      this.accepted += count;
+    }
+    for (const reject of rejects) {
+      rejectsByReason.set(reject.reason, (rejectsByReason.get(reject.reason) ?? 0) + 1);
+      if (++this.rejected > KEPT_REJECTS) continue;
+      this.rejects.push(reject);
+      this.bytes += reject.record.length + reject.message.length + OVERHEAD_BYTES;
+    }
+    this.skipped += skipped;
+    return this;
+  }
+}

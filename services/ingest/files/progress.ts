@@ -1,0 +1,92 @@
+import { type CommandBatch, sliceBatch } from '../../../core/batch/batch.ts';
+import type { Entry } from '../delivery/ledger.ts';
+import type { Bookmark, ReadOptions } from '../readers/reader.ts';
+import { type Decoded, GatheringDecoder } from '../sources/decode.ts';
+import { extend } from './fingerprint.ts';
+
+export interface Step {
+  decoded: Decoded;
+  /** The entry once this step is delivered. */
+  entry: Entry;
+}
+
+/**
+ * Decodes a file from its entry's bookmark on. What stands after the bookmark may have been given out before, as a last
+ * line without a line end is, and is then left out.
+ */
+export class Progress {
+  private readonly gathering: GatheringDecoder;
+  /** Bytes written to the decoder that the fingerprint does not cover yet. */
+  private uncovered: Buffer = Buffer.alloc(0);
+  private written: number;
+  private entry: Entry;
+
+  constructor(
+    private readonly start: Entry,
+    options: ReadOptions,
+  ) {
+    this.entry = start;
+    this.gathering = new GatheringDecoder(options, start.bookmark);
+    this.written = start.bookmark?.offset ?? 0;
+  }
+
+  *write(chunk: Buffer): Generator<Step> {
+    const covered = Math.max(0, this.entry.print.length - this.written);
+    this.uncovered = Buffer.concat([this.uncovered, chunk.subarray(covered)]);
+    this.written += chunk.length;
+    for (let rest = chunk; rest.length > 0; ) {
+      rest = this.gathering.write(rest);
+      const bookmark = this.gathering.decoder.flush();
+      yield this.step(this.takeNew(), bookmark.offset, bookmark);
+    }
+  }
+
+  /**
+   * Takes the last record as it is. The bookmark stays before it, so that the file can still grow. Unless we are
+   * `sure` that the file is complete, a record that does not read well is left to wait.
+   */
+  end(sure: boolean): Step {
+    this.gathering.decoder.end();
+    const decoded = this.takeNew();
+    return this.lastStep(sure ? decoded : { ...decoded, rejects: [], warnings: [] });
+  }
+
+  /** After the decoder has thrown. */
+  salvage(): Step {
+    this.gathering.salvage();
+    return this.lastStep(this.takeNew());
+  }
+
+  private lastStep(decoded: Decoded): Step {
+    const gaveAny = decoded.batches.length + decoded.rejects.length > 0;
+    return this.step(decoded, gaveAny ? this.written : 0, this.entry.bookmark);
+  }
+
+  private takeNew(): Decoded {
+    const { batches, rejects, ...rest } = this.gathering.take();
+    return {
+      ...rest,
+      batches: batches.flatMap((batch) => rowsAfter(batch, this.start.lastCommand)),
+      rejects: rejects.filter(({ position }) => position > this.start.lastReject),
+    };
+  }
+
+  private step(decoded: Decoded, coverUpTo: number, bookmark: Bookmark | undefined): Step {
+    const { entry } = this;
+    const more = Math.max(0, coverUpTo - entry.print.length);
+    this.entry = {
+      ...entry,
+      print: extend(entry.print, this.uncovered.subarray(0, more)),
+      bookmark,
+      lastCommand: Math.max(entry.lastCommand, ...decoded.batches.map(({ position, count }) => position[count - 1])),
+      lastReject: decoded.rejects.reduce((last, { position }) => Math.max(last, position), entry.lastReject),
+    };
+    this.uncovered = this.uncovered.subarray(more);
+    return { decoded, entry: this.entry };
+  }
+}
+
+function rowsAfter(batch: CommandBatch, position: number): CommandBatch[] {
+  const first = batch.position.findIndex((own) => own > position);
+  return first < 0 ? [] : [sliceBatch(batch, first)];
+}

@@ -1,0 +1,20 @@
+import type { UserError } from '../../core/errors.ts';
+import type { ServiceContext } from '../../platform/service.ts';
+import type { Ledger } from './delivery/ledger.ts';
+import type { Outbox } from './delivery/outbox.ts';
+import type { Parcel } from './delivery/parcel.ts';
+import type { ReadOptions } from './readers/reader.ts';
+
+/** What the service gives each way in: files, pipes and requests. */
+export interface Intake extends ServiceContext {
+  read: ReadOptions;
+  follow: boolean;
+  ledger: Ledger;
+  outbox: Outbox;
+  stop: AbortSignal;
+  newParcel(name: string, source: string): Parcel;
+  /** Each distinct warning is given once. */
+  warn(message: string): void;
+  /** An input could not be read to its end. */
+  failed(error: UserError): void;
+}

@@ -1,0 +1,107 @@
+// POST /v1/commands.
+import { createHash, randomUUID } from 'node:crypto';
+import { setImmediate as letOthersRun } from 'node:timers/promises';
+import type { HttpBindings } from '@hono/node-server';
+import { type Context, Hono } from 'hono';
+import { LRUCache } from 'lru-cache';
+import { BusUnavailable } from '../../../bus/bus.ts';
+import { UserError } from '../../../core/errors.ts';
+import { quoted } from '../../../core/text/safe.ts';
+import type { Parcel } from '../delivery/parcel.ts';
+import type { Intake } from '../intake.ts';
+import type { ReadOptions } from '../readers/reader.ts';
+import { decodeAll } from '../sources/decode.ts';
+import { Bodies, Refusal } from './body.ts';
+
+const KEY_CHARACTERS = 256;
+const REMEMBERED_KEYS = 10_000;
+/** Of rejects, and of warnings, in an answer. */
+const SHOWN = 10;
+const RETRY_AFTER_SECONDS = { 429: '1', 503: '5' };
+
+export function postRoutes(intake: Intake): Hono {
+  const bodies = new Bodies();
+  // Only a short cut. Across restarts and instances it is the aggregator that drops a repeat, by its source.
+  const deliveries = new LRUCache<string, Promise<void>>({ max: REMEMBERED_KEYS });
+
+  async function deliver(parcel: Parcel, keyed: boolean): Promise<void> {
+    const delivery = deliveries.get(parcel.source) ?? intake.outbox.send(parcel);
+    if (keyed) deliveries.set(parcel.source, delivery);
+    try {
+      await delivery;
+    } catch (error) {
+      deliveries.delete(parcel.source);
+      if (!(error instanceof BusUnavailable || error instanceof UserError)) throw error;
+      throw new Refusal(503, `Commands cannot be stored now: ${error.message}`);
+    }
+  }
+
+  async function take(c: Context, body: Buffer[], key: string | undefined): Promise<Response> {
+    const source = key === undefined ? `once:${randomUUID()}` : sourceOf(key, body);
+    const parcel = intake.newParcel(key === undefined ? 'POST' : `POST ${key}`, source);
+    const warnings = await decodeInto(parcel, body, optionsFor(c, intake.read));
+    for (const warning of warnings) intake.warn(warning);
+    await deliver(parcel, key !== undefined);
+    const { accepted, rejected, skipped } = parcel;
+    const rejects = parcel.rejects.slice(0, SHOWN).map(({ place, reason, message }) => ({ place, reason, message }));
+    const answer = { accepted, rejected, skipped, rejects, warnings: warnings.slice(0, SHOWN) };
+    return accepted === 0 && rejected > 0 ? c.json({ error: 'No record could be read.', ...answer }, 400) : c.json(answer);
+  }
+
+  return new Hono().post('/v1/commands', async (c) => {
+    try {
+      const key = checkHeaders(c);
+      return await bodies.receive(bodyOf(c), Number(c.req.header('Content-Length') ?? 0), (body) => take(c, body, key));
+    } catch (error) {
+      if (!(error instanceof Refusal || error instanceof UserError)) throw error;
+      const status = error instanceof Refusal ? error.status : 400;
+      if (status === 429 || status === 503) c.header('Retry-After', RETRY_AFTER_SECONDS[status]);
+      return c.json({ error: error.message, accepted: 0 }, status);
+    }
+  });
+}
+
+/** Returns the Idempotency-Key. */
+function checkHeaders({ req }: Context): string | undefined {
+  const encoding = req.header('Content-Encoding') ?? 'identity';
+  if (!/^(identity|(x-)?gzip)$/i.test(encoding)) {
+    throw new Refusal(415, `The Content-Encoding ${quoted(encoding)} is not supported. Use gzip or none.`);
+  }
+  if (/^multipart\//i.test(req.header('Content-Type') ?? '')) {
+    throw new Refusal(415, 'Send the log itself as the body, not a form. With curl, use --data-binary @FILE.');
+  }
+  const key = req.header('Idempotency-Key') || undefined;
+  if (key && key.length > KEY_CHARACTERS) {
+    throw new Refusal(400, `The Idempotency-Key is longer than ${KEY_CHARACTERS} characters.`);
+  }
+  return key;
+}
+
+/** Node's own stream costs far less than a web stream, and can be left unread without losing the answer. */
+function bodyOf(c: Context): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
+  const bindings: HttpBindings | undefined = c.env;
+  return bindings?.incoming.iterator({ destroyOnReturn: false }) ?? c.req.raw.body ?? [];
+}
+
+/** A service that has a layout still takes JSON and CSV that say what they are. */
+function optionsFor({ req }: Context, options: ReadOptions): ReadOptions {
+  return /^[\w-]+\/[\w.+-]*(json|csv)/i.test(req.header('Content-Type') ?? '') ? { ...options, layout: undefined } : options;
+}
+
+/** The body is part of the source, so a key that comes again with other commands does not hide them. */
+function sourceOf(key: string, body: readonly Buffer[]): string {
+  const hash = createHash('sha256').update(`${key}\n`);
+  for (const chunk of body) hash.update(chunk);
+  return `key:${hash.digest('base64url').slice(0, 24)}`;
+}
+
+/** Returns the warnings. */
+async function decodeInto(parcel: Parcel, body: readonly Buffer[], options: ReadOptions): Promise<string[]> {
+  const warnings: string[] = [];
+  for await (const decoded of decodeAll(body, options)) {
+    parcel.add(decoded);
+    warnings.push(...decoded.warnings);
+    if (body.length > 1) await letOthersRun();
+  }
+  return warnings;
+}

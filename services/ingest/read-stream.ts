@@ -1,0 +1,31 @@
+import { randomUUID } from 'node:crypto';
+import type { Intake } from './intake.ts';
+import { chunksOf, inputError, untilFault, unzipped } from './sources/bytes.ts';
+import { decodeAll } from './sources/decode.ts';
+import type { InputStream } from './sources/list.ts';
+
+const REOPEN_MILLIS = 250;
+
+/** Delivers standard input or a pipe. With --follow, a named pipe is opened again for its next writer. */
+export async function readStream(input: InputStream, intake: Intake): Promise<void> {
+  const { stop, follow, clock } = intake;
+  try {
+    await readToEnd(input, intake);
+    while (follow && input.kind === 'pipe' && !stop.aborted) {
+      await clock.sleep(REOPEN_MILLIS, stop);
+      await readToEnd(input, intake);
+    }
+  } catch (error) {
+    if (!(error instanceof Error && error.name === 'AbortError')) throw error;
+  }
+}
+
+async function readToEnd(input: InputStream, { read, stop, outbox, newParcel, warn, failed }: Intake): Promise<void> {
+  const source = `once:${randomUUID()}`;
+  const steps = decodeAll(unzipped(chunksOf(input, stop)), read, true);
+  for await (const decoded of untilFault(steps, (error) => failed(inputError(input.name, error)))) {
+    for (const warning of decoded.warnings) warn(warning);
+    const parcel = newParcel(input.name, source).add(decoded);
+    if (parcel.accepted + parcel.rejected + parcel.skipped > 0) await outbox.queue(parcel);
+  }
+}
