@@ -1,6 +1,6 @@
 // The ingest service: files, pipes and requests in; messages on the bus out.
-import { stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { realpath, stat } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import type { Publisher } from '../../bus/bus.ts';
 import { UsageError, UserError } from '../../core/errors.ts';
 import { warnOnce } from '../../platform/log.ts';
@@ -15,7 +15,7 @@ import type { Intake } from './intake.ts';
 import { postRoutes } from './post/routes.ts';
 import { readStream } from './read-stream.ts';
 import type { ReadOptions } from './readers/reader.ts';
-import { type InputStream, inodeOf, inputAt, isMissing } from './sources/list.ts';
+import { type InputStream, inputAt, isMissing } from './sources/list.ts';
 
 export interface IngestConfig {
   inputs: string[];
@@ -33,7 +33,11 @@ export interface Ingest extends Service {
   failures(): number;
 }
 
-export async function createIngest(config: IngestConfig, publisher: Publisher, context: ServiceContext): Promise<Ingest> {
+export async function createIngest(
+  config: IngestConfig,
+  publisher: Publisher,
+  context: ServiceContext,
+): Promise<Ingest> {
   const { folder, follow, serve, read, onePerMessage } = config;
   const ledger = await Ledger.open(join(folder, 'ingest'));
   const { paths, streams } = await sortInputs(config, context);
@@ -84,24 +88,24 @@ export async function createIngest(config: IngestConfig, publisher: Publisher, c
 }
 
 function whenAborted(signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => (signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve())));
+  return new Promise((done) => (signal.aborted ? done() : signal.addEventListener('abort', () => done())));
 }
 
 async function sortInputs({ inputs, follow, folder }: IngestConfig, { log }: ServiceContext) {
   const paths: string[] = [];
   const streams: InputStream[] = [];
-  const own = await Promise.allSettled(['.', 'ingest', 'rejects.jsonl'].map((name) => stat(join(folder, name))));
-  const ownInodes = own.flatMap((result) => (result.status === 'fulfilled' ? [inodeOf(result.value)] : []));
+  const own = await realpath(folder);
+  const ownPaths = [own, join(own, 'ingest'), join(own, 'rejects.jsonl')];
   for (const name of new Set(inputs)) {
+    if (ownPaths.includes(await realpath(name).catch(() => resolve(name)))) {
+      throw new UsageError(`${name} holds adascope's own data, and cannot be an input. Give --data another folder.`);
+    }
     const input = await inputAt(name).catch(async (error) => {
       // A log may be in mid-rotation, or its writer may start after us.
       if (!follow || !isMissing(error)) throw error;
       await inputAt(dirname(name));
       log.warn(`${name} is not there yet. Waiting for it.`);
     });
-    if (input && 'stats' in input && ownInodes.includes(inodeOf(input.stats))) {
-      throw new UsageError(`${name} holds adascope's own data, and cannot be an input. Give --data another folder.`);
-    }
     if (!input || 'stats' in input) paths.push(name);
     else streams.push(input);
   }

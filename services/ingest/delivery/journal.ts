@@ -20,7 +20,9 @@ export class Journal<Change> {
     const [header, ...changes] = text.split('\n').slice(0, -1);
     const version = this.parse<{ version: number } | null>(header ?? '')?.version;
     if (version !== this.version) {
-      throw new UserError(`${this.path} has format version ${version}, and this release reads version ${this.version}.`);
+      throw new UserError(
+        `${this.path} has format version ${version}, and this release reads version ${this.version}.`,
+      );
     }
     return changes.map((line) => this.parse(line));
   }

@@ -31,7 +31,8 @@ export interface Entry {
 export interface Followed {
   /** Rotated files that were last written up to then, in the file system's milliseconds, are from before our time. */
   since: number;
-  inode?: string;
+  /** Those that last had the name. They lead to a file that was renamed while we were down. */
+  inodes: string[];
 }
 
 export interface Change {

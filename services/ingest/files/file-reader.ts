@@ -1,8 +1,9 @@
 // The service's loop over its files: once, or with --follow for as long as it runs.
 import type { Entry } from '../delivery/ledger.ts';
 import type { Intake } from '../intake.ts';
-import { stampOf, TrackedFile } from './tracked-file.ts';
-import type { Watched } from './watched.ts';
+import { FileContent } from './file-content.ts';
+import { TrackedFile } from './tracked-file.ts';
+import { stampOf, type Watched } from './watched.ts';
 
 // Polling works on network mounts too, where change events do not arrive.
 const POLL_MILLIS = 250;
@@ -52,7 +53,8 @@ export class FileReader {
       await file.close();
     }
     for (const [inode, sighting] of sightings) {
-      if (!this.files.has(inode)) this.files.set(inode, new TrackedFile(sighting, this.entries, this.intake));
+      if (this.files.has(inode)) continue;
+      this.files.set(inode, new TrackedFile(sighting, new FileContent(this.entries, this.intake), this.intake));
     }
   }
 
@@ -85,7 +87,7 @@ export class FileReader {
       await this.noteUse(file);
     }
     if (stop.aborted) return;
-    const present = new Set([...this.files.values()].map((file) => file.entry?.id));
+    const present = new Set([...this.files.values()].map((file) => file.content.entry?.id));
     for (const id of ledger.trim(present)) this.entries.delete(id);
   }
 

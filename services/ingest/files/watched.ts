@@ -14,6 +14,12 @@ export interface Sighting {
   onlyIfKnown?: boolean;
 }
 
+/** Changes whenever the file does. */
+export function stampOf(stats: Stats): string {
+  return `${inodeOf(stats)}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
+}
+
+const REMEMBERED_INODES = 4;
 const AFTER_NAME = /^([._-](\d[\d._T-]*|old|bak))?$/;
 const BEFORE_EXTENSION = /^(\.\d+|[._-]\d{4}-?\d\d-?\d\d[\d._T-]*)$/;
 
@@ -72,13 +78,18 @@ export class Watched {
     const rotations = await siblings((fileName) => isRotationOf(basename(name), fileName));
     const known = ledger.followed.get(resolve(name));
     const since = known?.since ?? rotations.reduce((latest, { stats }) => Math.max(latest, stats.mtimeMs), 0);
-    const inode = file && inodeOf(file.stats);
+    const inodes = known?.inodes ?? [];
     const found: Sighting[] = rotations.filter(({ stats }) => stats.mtimeMs > since);
-    if (this.firstLook && known?.inode !== undefined && known.inode !== inode) {
-      const renamed = (await siblings(() => true)).find(({ stats }) => inodeOf(stats) === known.inode);
-      if (renamed) found.push({ ...renamed, onlyIfKnown: true });
+    const inode = file && inodeOf(file.stats);
+    if (this.firstLook && inodes.some((earlier) => earlier !== inode)) {
+      const renamed = (await siblings(() => true)).filter(({ stats }) => inodes.includes(inodeOf(stats)));
+      found.push(...renamed.map((sibling) => ({ ...sibling, onlyIfKnown: true })));
     }
-    if (!known || (inode && inode !== known.inode)) await ledger.record({ followed: [[resolve(name), { since, inode }]] });
+    const added = inode === undefined || inode === inodes.at(-1) ? [] : [inode];
+    if (!known || added.length > 0) {
+      const followed = { since, inodes: [...inodes, ...added].slice(-REMEMBERED_INODES) };
+      await ledger.record({ followed: [[resolve(name), followed]] });
+    }
     return found;
   }
 }

@@ -10,7 +10,8 @@ const LONG_RUN_ROWS = 512;
 export class Lane<Owner> {
   /** No more batches will come. */
   closed = false;
-  /** Of the last command that will come, where that is known. */
+  /** Of the last command that came, and of the last that will come, where that is known. */
+  position = -1;
   lastPosition = Number.POSITIVE_INFINITY;
   batch: CommandBatch | undefined;
   row = 0;

@@ -78,7 +78,11 @@ class Merge {
         const time = spans.get(batch.dbid)?.time ?? earliestTime(batch);
         spans.set(batch.dbid, { time, lastPosition: batch.position[batch.count - 1] });
       }
-      for (const [dbid, { time, lastPosition }] of spans) this.laneOf(input, dbid, time).lastPosition = lastPosition;
+      for (const [dbid, { time, lastPosition }] of spans) {
+        const lane = this.laneOf(input, dbid, time);
+        lane.lastPosition = lastPosition;
+        this.closeIfThrough(lane, dbid);
+      }
     }
   }
 
@@ -111,8 +115,13 @@ class Merge {
     const lane = this.laneOf(input, batch.dbid, batch.time[0]);
     lane.waiting.push(this.shelf.put(batch));
     this.databaseOf(batch.dbid).waitingRows += batch.count;
-    lane.closed = batch.position[batch.count - 1] >= lane.lastPosition;
-    if (lane.closed) this.lanes.get(input)?.delete(batch.dbid);
+    lane.position = batch.position[batch.count - 1];
+    this.closeIfThrough(lane, batch.dbid);
+  }
+
+  private closeIfThrough(lane: Lane<MergeInput>, dbid: number): void {
+    lane.closed = lane.position >= lane.lastPosition;
+    if (lane.closed) this.lanes.get(lane.owner)?.delete(dbid);
   }
 
   private laneOf(input: MergeInput, dbid: number, time: number): Lane<MergeInput> {

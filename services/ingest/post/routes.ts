@@ -45,7 +45,9 @@ export function postRoutes(intake: Intake): Hono {
     const { accepted, rejected, skipped } = parcel;
     const rejects = parcel.rejects.slice(0, SHOWN).map(({ place, reason, message }) => ({ place, reason, message }));
     const answer = { accepted, rejected, skipped, rejects, warnings: warnings.slice(0, SHOWN) };
-    return accepted === 0 && rejected > 0 ? c.json({ error: 'No record could be read.', ...answer }, 400) : c.json(answer);
+    return accepted === 0 && rejected > 0
+      ? c.json({ error: 'No record could be read.', ...answer }, 400)
+      : c.json(answer);
   }
 
   return new Hono().post('/v1/commands', async (c) => {
@@ -85,7 +87,9 @@ function bodyOf(c: Context): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
 
 /** A service that has a layout still takes JSON and CSV that say what they are. */
 function optionsFor({ req }: Context, options: ReadOptions): ReadOptions {
-  return /^[\w-]+\/[\w.+-]*(json|csv)/i.test(req.header('Content-Type') ?? '') ? { ...options, layout: undefined } : options;
+  return /^[\w-]+\/[\w.+-]*(json|csv)/i.test(req.header('Content-Type') ?? '')
+    ? { ...options, layout: undefined }
+    : options;
 }
 
 /** The body is part of the source, so a key that comes again with other commands does not hide them. */
