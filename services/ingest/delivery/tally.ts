@@ -1,6 +1,7 @@
 import { Counter } from 'prom-client';
 import { MINUTE } from '../../../core/time/micros.ts';
 import type { ServiceContext } from '../../../platform/service.ts';
+import { REJECT_REASONS } from '../readers/admission.ts';
 import type { Parcel } from './parcel.ts';
 
 const LOGGED_REJECTS_PER_MINUTE = 10;
@@ -22,6 +23,8 @@ export class Tally {
     this.ingested = counter('adascope_ingested_commands_total', 'Commands read and published.', 'dbid');
     this.rejected = counter('adascope_rejected_records_total', 'Records that could not be read.', 'reason');
     this.skipped = counter('adascope_skipped_records_total', 'Sound records that are not commands.');
+    // Prometheus sees an increase only in a series that was there before.
+    for (const reason of REJECT_REASONS) this.rejected.inc({ reason }, 0);
   }
 
   count(parcel: Parcel): void {
