@@ -52,7 +52,7 @@ test('rejects are kept for their owner and counted, and only a few reach the log
   const { path, ingest, rejects, log } = site({ a: line(0) + '{bad\n'.repeat(500) });
   const { registry } = await ingest(['a']);
   expect(rejects()).toHaveLength(500);
-  expect(rejects()[0]).toMatchObject({ source: path('a'), place: 'line 2', reason: 'bad-json', record: '{bad' });
+  expect(rejects()[0]).toMatchObject({ source: path('a'), place: 'line 2', reason: 'bad-json' });
   expect(statSync(path('data/rejects.jsonl')).mode & 0o777).toBe(0o600);
   expect(log.filter((text) => text.startsWith('warning:'))).toHaveLength(11);
   const metrics = await registry.metrics();

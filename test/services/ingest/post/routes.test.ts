@@ -91,16 +91,22 @@ test('a request is answered only once it is published, and those that wait share
   expect(bus.calls).toEqual([1, 50]);
 });
 
-test('past the bytes in flight it answers 429, and later takes requests again', async () => {
+test('past the bytes in flight it answers 429, until the senders that stalled are gone', async () => {
   const { post, bus } = await serving();
-  const { reached, release } = hold(bus);
-  const large = gzipSync(line(0) + `${' '.repeat(1023)}\n`.repeat((IN_FLIGHT_BYTES * 0.51) / 1024));
-  const first = post(large);
-  await reached;
-  const refused = await post(large);
+  const part = Buffer.alloc(IN_FLIGHT_BYTES / 8 - 20_000);
+  const stalled = [];
+  const answers = [];
+  for (const _ of range(0, 8)) {
+    await new Promise((taken) => {
+      const source = { start: (stream) => stream.enqueue(part), pull: (stream) => taken(stalled.push(stream)) };
+      answers.push(post(new ReadableStream(source, { highWaterMark: 0 })));
+    });
+  }
+  const refused = await post(lines(0, 1000));
   expect([refused.status, refused.headers.get('Retry-After')]).toEqual([429, '1']);
-  release();
-  expect([(await first).status, (await post(large)).status]).toEqual([200, 200]);
+  for (const stream of stalled) stream.error(new Error('connection reset'));
+  await Promise.all(answers);
+  expect([(await post(lines(0, 1000))).status, bus.published]).toEqual([200, range(0, 1000)]);
 });
 
 test('it answers 503 while the bus is away and once it is stopping', async () => {
