@@ -1,8 +1,7 @@
-import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Positions } from '../../../bus/bus.ts';
-import { codeOf } from '../../../core/errors.ts';
-import { fileError, readVersioned, replaceFile } from '../../../platform/files.ts';
+import { readVersioned, replaceFile } from '../../../platform/files.ts';
+import { sizeOf } from './disk.ts';
 
 /** The exporter's own files, inside the data folder. */
 export const OWN_FOLDER = 'exporter';
@@ -25,16 +24,6 @@ export async function readLedger(folder: string): Promise<Ledger> {
 
 export function writeLedger(folder: string, ledger: Ledger): Promise<void> {
   return replaceFile(pathOf(folder), JSON.stringify(ledger));
-}
-
-/** 0 for a file that is not there. */
-export async function sizeOf(path: string): Promise<number> {
-  try {
-    return (await stat(path)).size;
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return 0;
-    throw fileError('read', path, error);
-  }
 }
 
 /** How much of each file is committed. Safe in any process while the exporter writes, and after it has crashed. */

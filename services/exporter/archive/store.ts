@@ -5,12 +5,12 @@
 //   3. The ledger gets the new lengths, the positions and the name of that state file.
 //
 // After a crash before step 3, cutting the files back to the ledger's lengths undoes the rest.
-import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Positions } from '../../../bus/bus.ts';
 import { UserError } from '../../../core/errors.ts';
 import { makeFolder, readVersioned, syncFolder, withSyncedFile } from '../../../platform/files.ts';
-import { type Ledger, OWN_FOLDER, readLedger, sizeOf, writeLedger } from './ledger.ts';
+import { removeFile, sizeOf } from './disk.ts';
+import { type Ledger, OWN_FOLDER, readLedger, writeLedger } from './ledger.ts';
 
 export interface Append {
   /** In the data folder, with forward slashes. */
@@ -22,6 +22,7 @@ export interface Append {
 
 /** Recently extended files stay in the ledger, so that most commits skip step 1. */
 const LISTED_FILES = 500;
+const OPEN_FILES = 16;
 
 /** The exporter's files, which change all together or not at all. */
 export class Store<State extends { version: 1 }> {
@@ -56,7 +57,7 @@ export class Store<State extends { version: 1 }> {
       if (files.some(([path], at) => this.ledger.lengths[path] !== before[at])) {
         await this.write({ lengths: listed(before) });
       }
-      const after = await allSettled(files.map(([path, pieces], at) => this.extend(path, before[at], pieces)));
+      const after = await this.extendAll(files, before);
       await this.write({
         positions,
         lengths: listed(after),
@@ -84,6 +85,19 @@ export class Store<State extends { version: 1 }> {
     const ledger = { ...this.ledger, ...change };
     if (JSON.stringify(ledger) !== JSON.stringify(this.ledger)) await writeLedger(this.folder, ledger);
     this.ledger = ledger;
+  }
+
+  private async extendAll(files: [string, Append[]][], lengths: number[]): Promise<number[]> {
+    const after: number[] = [];
+    for (let first = 0; first < files.length; first += OPEN_FILES) {
+      const writes = files
+        .slice(first, first + OPEN_FILES)
+        .map(([path, pieces], at) => this.extend(path, lengths[first + at], pieces));
+      // No write may still be under way when a failure is rolled back.
+      await Promise.allSettled(writes);
+      after.push(...(await Promise.all(writes)));
+    }
+    return after;
   }
 
   private async extend(name: string, length: number, pieces: Append[]): Promise<number> {
@@ -114,17 +128,11 @@ function groupByPath(appends: readonly Append[]): Map<string, Append[]> {
   return files;
 }
 
-/** Like Promise.all, but no write is still under way when it rejects. */
-async function allSettled<T>(promises: Promise<T>[]): Promise<T[]> {
-  await Promise.allSettled(promises);
-  return Promise.all(promises);
-}
-
 async function rollBack(folder: string): Promise<Ledger> {
   const ledger = await readLedger(folder);
   for (const [name, length] of Object.entries(ledger.lengths)) {
     const path = join(folder, name);
-    if (length === 0) await rm(path, { force: true });
+    if (length === 0) await removeFile(path);
     else if ((await sizeOf(path)) > length) await withSyncedFile(path, 'r+', (file) => file.truncate(length));
   }
   return ledger;

@@ -16,7 +16,7 @@ export interface Track {
 export interface SavedPass {
   head: number;
   sampledAt: number;
-  series: SavedSeries;
+  series?: SavedSeries;
 }
 
 /** A pause in the log gets level samples for as long as Prometheus would look back. */
@@ -38,7 +38,7 @@ export class Pass {
   constructor(
     private readonly recorder: Recorder,
     private readonly labels: Labels,
-    from: Pick<SavedPass, 'head' | 'sampledAt'>,
+    from: SavedPass,
   ) {
     this.head = from.head;
     this.sampledAt = from.sampledAt;

@@ -46,7 +46,7 @@ export class Timeline {
     this.passes.set(key, passes);
     let fitting = passes.filter(({ head }) => head <= span.end + JOIN_MICROS);
     if (fitting.length === 0 && passes.length < MOST_PASSES) {
-      fitting = [this.open(passes.length, { head: span.start, sampledAt: span.start, series: [] })];
+      fitting = [this.open(passes.length, { head: span.start, sampledAt: span.start })];
       passes.push(...fitting);
     }
     const distance = ({ head }: Pass) => Math.abs(head - span.start);

@@ -19,11 +19,11 @@ export class Recorder {
   private readonly commands: CommandMetrics;
   private readonly reports: ReportMetrics;
 
-  constructor(buckets: readonly number[], cap: Cap, now: () => number, saved: SavedSeries = []) {
+  constructor(buckets: readonly number[], cap: Cap, now: () => number, saved?: SavedSeries) {
     this.series = new SeriesSet(cap, now);
     this.commands = new CommandMetrics(buckets);
     this.reports = new ReportMetrics(this.series);
-    this.series.restore(saved, this.commands.families);
+    if (saved) this.series.restore(saved, this.commands.families);
   }
 
   record(summary: Summary): void {

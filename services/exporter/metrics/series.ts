@@ -24,7 +24,10 @@ export interface Table {
   rows: Map<string, Row>;
 }
 
-export type SavedSeries = { family: Family; rows: [Labels, number[], number, number][] }[];
+export interface SavedSeries {
+  limit: number;
+  tables: { family: Family; rows: [labels: Labels, values: number[], created: number, changed: number][] }[];
+}
 
 /** Counts series against --max-series. Reports may take half, so that they never crowd out the main metrics. */
 export class Cap {
@@ -80,15 +83,17 @@ export class SeriesSet {
   }
 
   save(): SavedSeries {
-    return [...this.tables.values()].map(({ family, rows }) => ({
+    const tables: SavedSeries['tables'] = [...this.tables.values()].map(({ family, rows }) => ({
       family,
       rows: Array.from(rows.values(), ({ labels, values, created, changed }) => [labels, values, created, changed]),
     }));
+    return { limit: this.cap.limit, tables };
   }
 
-  /** `current` are the families as they are now set. One whose buckets have changed starts again from nothing. */
+  /** `current` are the families as they are now set. Other buckets start the histogram again; a lower cap, everything. */
   restore(saved: SavedSeries, current: readonly Family[]): void {
-    for (const table of saved) {
+    if (saved.limit > this.cap.limit) return;
+    for (const table of saved.tables) {
       const family = current.find(({ name }) => name === table.family.name) ?? table.family;
       if (JSON.stringify(family.lines) !== JSON.stringify(table.family.lines)) continue;
       for (const [labels, values, created, changed] of table.rows) {

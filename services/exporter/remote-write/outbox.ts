@@ -1,7 +1,6 @@
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { makeFolder, readIfPresent, syncFolder, withSyncedFile } from '../../../platform/files.ts';
-import { sizeOf } from '../archive/ledger.ts';
+import { removeFile, sizeOf } from '../archive/disk.ts';
 import { namesIn } from '../archive/read.ts';
 
 export interface Letter {
@@ -30,7 +29,7 @@ export class Outbox {
     const numbers = (await namesIn(folder)).flatMap((name) => /^(\d+)\.v1$/.exec(name)?.[1] ?? []).map(Number);
     for (const number of numbers.sort((a, b) => a - b)) {
       const path = outbox.pathOf(number);
-      if (number >= next) await rm(path);
+      if (number >= next) await removeFile(path);
       else outbox.committed.add({ number, bytes: await sizeOf(path) });
     }
     for (const { bytes } of outbox.committed) outbox.bytes += bytes;
@@ -71,7 +70,7 @@ export class Outbox {
   async remove(letter: Letter): Promise<void> {
     if (!this.committed.delete(letter)) return;
     this.bytes -= letter.bytes;
-    await rm(this.pathOf(letter.number), { force: true });
+    await removeFile(this.pathOf(letter.number));
   }
 
   private pathOf(number: number): string {
