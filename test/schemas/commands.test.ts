@@ -1,0 +1,103 @@
+import avro from 'avsc';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Catalogue } from '../../core/fields/catalogue.ts';
+import { commandSchema } from '../../schemas/command.ts';
+import { batchSchema } from '../../schemas/command-batch.ts';
+import { CommandsDecoder, encodeBatch, encodeEachCommand } from '../../schemas/commands.ts';
+import { batchesOf, TEN_O_CLOCK } from '../support/engine.ts';
+
+function rowsOf({ dbid, time, position, numbers, texts }) {
+  return Array.from(time, (_, row) => ({
+    at: [dbid, time[row], position[row]],
+    ...Object.fromEntries([...numbers].flatMap(([name, values]) => (values[row] < 0 ? [] : [[name, values[row]]]))),
+    ...Object.fromEntries(
+      [...texts].flatMap(([name, { codes, dictionary }]) => (codes[row] ? [[name, dictionary[codes[row]]]] : [])),
+    ),
+  }));
+}
+
+async function decode(messages) {
+  const result = { rows: [], reasons: [] };
+  const decoder = new CommandsDecoder({
+    catalogue: () => Catalogue.builtIn,
+    batch: (batch) => result.rows.push(...rowsOf(batch)),
+    undecodable: (_, reason) => result.reasons.push(reason),
+  });
+  await decoder.decode(messages, TEN_O_CLOCK);
+  return result;
+}
+
+const viaAvsc = (schema, value) =>
+  Buffer.concat([schema.prefix, avro.Type.forSchema(JSON.parse(schema.source)).toBuffer(value)]);
+const foreign = (fields, more = {}) =>
+  viaAvsc(commandSchema, {
+    timestamp: TEN_O_CLOCK,
+    dbid: 12,
+    cmd: 'l3',
+    fields: Object.entries(fields).map(([name, value]) => ({ name, value })),
+    ...more,
+  });
+
+const commands = fc.array(
+  fc.record({
+    time: fc.integer({ min: 0, max: TEN_O_CLOCK }),
+    ISN: fc.option(fc.oneof(fc.nat(200), fc.maxSafeNat()), { nil: undefined }),
+    JOBNAME: fc.constantFrom('', 'A', 'Größe €', '__proto__'),
+  }),
+  { minLength: 1, size: 'medium' },
+);
+
+test('commands come back the same from batches of any size limit, and from single messages', async () => {
+  await fc.assert(
+    fc.asyncProperty(commands, fc.integer({ min: 1, max: 2000 }), async (all, maxBytes) => {
+      const [batch] = batchesOf(all);
+      const expected = { rows: rowsOf(batch), reasons: [] };
+      expect(await decode(encodeBatch(batch, 'file:a', maxBytes))).toEqual(expected);
+      expect(await decode(encodeEachCommand(batch, 'file:a'))).toEqual(expected);
+    }),
+  );
+});
+
+test('our hand-written bytes are what avsc writes for the published schemas', () => {
+  const [batch] = batchesOf([{ FILE: 300 }, { time: TEN_O_CLOCK - 5, JOBNAME: 'A' }]);
+  for (const [schema, message] of [
+    [batchSchema, encodeBatch(batch, 's', 1e6)[0]],
+    [commandSchema, encodeEachCommand(batch, 's')[1]],
+  ]) {
+    const value = avro.Type.forSchema(JSON.parse(schema.source)).fromBuffer(message.subarray(10));
+    expect(value).toMatchObject({ dbid: 12, source: 's' });
+    expect(viaAvsc(schema, value)).toEqual(message);
+  }
+});
+
+test("another producer's command is held to our readers' rules", async () => {
+  const { rows } = await decode([foreign({ fnr: 11, job: 'A  ', CID: 'c1', ADD3: 'E2C5', NOSUCH: 1 })]);
+  expect(rows).toEqual([{ at: [12, TEN_O_CLOCK, 0], CMD: 'L3', FILE: 11, JOBNAME: 'A', CID: 'C1000000' }]);
+});
+
+test.each([
+  [Buffer.from('{"CMD":"L3"}'), /single-object/],
+  [foreign({ JOBNAME: 'X', FILE: 'eleven' }), /FILE must be a long/],
+  [foreign({ FILE: -1 }), /FILE is negative/],
+  [foreign({ CID: 'xyz' }), /not hex/],
+  [foreign({}, { timestamp: TEN_O_CLOCK + 25 * 3600e6 }), /the time/],
+  [foreign({}, { version: 2 }), /version 2/],
+  [foreign({ FILE: 1 }).subarray(0, 25), /cut short/],
+])('a bad message is set aside, and spoils no other: %#', async (message, reason) => {
+  const { rows, reasons } = await decode([foreign({}), message, foreign({})]);
+  expect(rows).toEqual(Array(2).fill({ at: [12, TEN_O_CLOCK, 0], CMD: 'L3' }));
+  expect(reasons).toEqual([expect.stringMatching(reason)]);
+});
+
+test('no damage to a message makes the decoder throw', async () => {
+  const [batch] = batchesOf([{ FILE: 300, CID: 'C1C2C3C4' }, { JOBNAME: 'A' }]);
+  const originals = fc.constantFrom(...encodeBatch(batch, 's', 1e6), ...encodeEachCommand(batch, 's'));
+  const property = fc.asyncProperty(originals, fc.array(fc.tuple(fc.nat(), fc.nat(255))), async (original, edits) => {
+    const message = Buffer.from(original);
+    for (const [at, byte] of edits) message[10 + (at % (message.length - 10))] = byte;
+    const { rows, reasons } = await decode([message]);
+    expect(rows.length === 0 || reasons.length === 0).toBe(true);
+  });
+  await fc.assert(property, { numRuns: 10 * fc.readConfigureGlobal().numRuns });
+});
