@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { warnOnce } from '../../platform/log.ts';
+import { Engine } from '../../services/aggregator/engine/engine.ts';
+import { ExitLibrary } from '../../services/aggregator/exits.ts';
+import { MissingFields } from '../../services/aggregator/missing-fields.ts';
+import { loadDecks } from '../decks.ts';
+import { addEngineOptions, type EngineOptions, engineSettingsOf } from '../engine-options.ts';
+import { type OutputFormat, option, outputOption } from '../options.ts';
+import { Sections } from '../print/sections.ts';
+import { addReaderOptions, type ReaderOptions, readOptionsOf } from '../read-options.ts';
+import { BatchInput } from '../report/batch-input.ts';
+
+interface Options extends EngineOptions, ReaderOptions {
+  output: OutputFormat;
+  out?: string;
+  rejects?: string;
+}
+
+export function define(command: Command): void {
+  command.argument('[input...]', 'log files, folders, or - for stdin (default: stdin)');
+  addEngineOptions(command)
+    .addOption(outputOption())
+    .addOption(option('--out <folder>', 'also write NAME.sum and NAME.avro here'))
+    .addOption(option('--rejects <file>', 'where bad records go (default: rejects.jsonl, in --out if given)'));
+  addReaderOptions(command).action(report);
+}
+
+async function report(inputs: string[], options: Options): Promise<void> {
+  const { definitions, exitFoldersOf } = await loadDecks(options);
+  const read = await readOptionsOf(options, definitions, 'needed');
+  const input = await BatchInput.open(inputs, read, options.rejects ?? join(options.out ?? '.', 'rejects.jsonl'));
+  const { log } = input;
+  const exits = new ExitLibrary(exitFoldersOf, log);
+  for (const definition of definitions) await exits.load(definition);
+  const engine = new Engine(engineSettingsOf(options), exits);
+  engine.configure(definitions);
+
+  const sections = await Sections.open(
+    options.output,
+    definitions.map(({ shape }) => shape.report),
+  );
+  const files = options.out
+    ? new (await import('../report/out-files.ts')).OutFiles(options.out, definitions, warnOnce(log))
+    : undefined;
+  let hasLate = false;
+  const deliver = async () => {
+    for (const output of engine.drain()) {
+      hasLate ||= 'reason' in output && output.reason === 'late';
+      if (process.stdout.isTTY) input.progress.hide();
+      const writing = sections.add(output);
+      if (writing) await writing;
+      if (files) await files.add(output);
+    }
+    await sections.flush();
+  };
+
+  const missing = new MissingFields();
+  try {
+    await files?.start();
+    for await (const batch of input.batches()) {
+      missing.see(batch);
+      engine.add(batch);
+      await deliver();
+    }
+    engine.terminate();
+    await deliver();
+    await exits.flush();
+    await files?.keep();
+  } finally {
+    await files?.discard();
+  }
+  await sections.end();
+
+  const warning = missing.warningFor(definitions);
+  if (warning) log.warn(warning);
+  if (hasLate)
+    log.warn(
+      'Some commands came after their interval had closed, and have summaries of their own. --grace all joins them.',
+    );
+  for (const { name, commands, databases } of engine.statuses()) {
+    const { restart, limit, inputLimit } = definitions.find(({ shape }) => shape.report === name) ?? {};
+    if (commands === 0 && input.commands > 0) log.info(`${name} selected none of the commands.`);
+    if (!restart && !limit && !inputLimit && databases.some(({ state }) => state === 'deactivated')) {
+      log.warn(`${name} ran out of storage and has RESTART=N, so it left out the commands after that.`);
+    }
+  }
+  if (exits.failures > 0) {
+    log.error(`Exits failed ${exits.failures} times. The reports are complete.`);
+    process.exitCode = 1;
+  }
+  input.conclude();
+}

@@ -1,0 +1,11 @@
+import type { Command } from 'commander';
+import { DEFAULT_ADDRESS, dataOption, flag } from '../options.ts';
+import { addPipelineOptions, runPipeline } from '../pipeline.ts';
+
+export function define(command: Command): void {
+  command
+    .argument('[input...]', 'log files, folders, or - for stdin; POST /v1/commands takes logs too')
+    .addOption(flag('--follow', 'keep reading files as they grow, and new files in folders'))
+    .addOption(dataOption());
+  addPipelineOptions(command, DEFAULT_ADDRESS).action((inputs, options) => runPipeline(inputs, options));
+}

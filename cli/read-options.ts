@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import { fieldsOf, type ReportDefinition } from '../core/deck/definition.ts';
+import { UsageError } from '../core/errors.ts';
+import { Catalogue } from '../core/fields/catalogue.ts';
+import { BUFFERS, RAW } from '../core/fields/field.ts';
+import type { Codepage } from '../core/text/codepage.ts';
+import { MILLISECOND } from '../core/time/micros.ts';
+import type { TimeZone } from '../core/time/zone.ts';
+import { hasDetailExit } from '../services/aggregator/engine/report.ts';
+import type { ReadOptions } from '../services/ingest/readers/reader.ts';
+import { codepageOption, oneOf, option, timezoneOption, wholeNumber } from './options.ts';
+
+export interface ReaderOptions extends Pick<ReadOptions, 'dbid' | 'encoding' | 'dateOrder' | 'date'> {
+  timezone: TimeZone;
+  codepage: Codepage;
+  layout?: string;
+  buffers?: string[];
+}
+
+function parseBuffers(text: string): string[] {
+  const names = text.split(',').map((name) => oneOf(...BUFFERS, RAW.name, 'none')(name.trim()));
+  return names.filter((name) => name !== 'none');
+}
+
+function parseDate(text: string): string {
+  const isDate = /^\d{4}-\d\d-\d\d$/.test(text) && new Date(Date.parse(text) || 0).toISOString().startsWith(text);
+  if (!isDate) throw new UsageError('Write the date as YYYY-MM-DD.');
+  return text;
+}
+
+export function addReaderOptions(command: Command): Command {
+  return command
+    .addOption(timezoneOption())
+    .addOption(codepageOption())
+    .addOption(option('--dbid <number>', 'DBID for input that has none', wholeNumber(0, 0xffff)))
+    .addOption(option('--layout <file>', 'layout file for a binary log or a printed listing'))
+    .addOption(
+      option('--buffers <list>', 'buffers that leave the reader (default: FB,SB and what decks need)', parseBuffers),
+    )
+    .addOption(option('--encoding <name>', 'encoding of text whose bytes do not tell'))
+    .addOption(option('--date-order <order>', 'dmy or mdy, for dates such as 03/04/2026', oneOf('dmy', 'mdy')))
+    .addOption(option('--date <date>', 'YYYY-MM-DD, for input that has only times of day', parseDate));
+}
+
+/** A batch job decodes the fields that its reports need. A service decodes `all`, since an order may start any report. */
+export async function readOptionsOf(
+  options: ReaderOptions,
+  definitions: readonly ReportDefinition[],
+  fields: 'needed' | 'all',
+): Promise<ReadOptions> {
+  const catalogue = new Catalogue(definitions.flatMap(({ userFields }) => userFields));
+  const needed = catalogue.inputsOf(definitions.flatMap(fieldsOf));
+  const forExit = definitions.some(hasDetailExit);
+  const allowed = catalogue.allInputs([
+    ...(options.buffers ?? ['FB', 'SB', ...needed]),
+    ...(forExit ? [RAW.name] : []),
+  ]);
+  const withheld = [...needed].filter((name) => !allowed.has(name));
+  if (withheld.length > 0)
+    throw new UsageError(`The decks need ${withheld.join(' and ')}, which --buffers leaves out.`);
+
+  const { dbid, encoding, dateOrder, date, timezone: zone, codepage } = options;
+  const wanted = fields === 'all' || forExit ? allowed : needed;
+  const layout = options.layout
+    ? await (await import('../services/ingest/readers/layout/load.ts')).loadLayout(options.layout, catalogue)
+    : undefined;
+  return {
+    catalogue,
+    wanted,
+    zone,
+    codepage,
+    dbid,
+    encoding,
+    dateOrder,
+    date,
+    layout,
+    now: () => Date.now() * MILLISECOND,
+  };
+}

@@ -1,0 +1,80 @@
+import type { CommandBatch } from '../../core/batch/batch.ts';
+import { UsageError } from '../../core/errors.ts';
+import { type Log, textLog, warnOnce } from '../../platform/log.ts';
+import { readInputs } from '../../services/ingest/read-inputs.ts';
+import type { ReadOptions } from '../../services/ingest/readers/reader.ts';
+import { RejectsFile } from '../../services/ingest/rejects-file.ts';
+import { Progress } from './progress.ts';
+
+const REJECTS_SHOWN = 5;
+
+/** The input of a batch job, with its progress, its warnings and its rejects. */
+export class BatchInput {
+  commands = 0;
+  readonly log: Log;
+  private failures = 0;
+  private skipped = 0;
+  private readonly rejects: RejectsFile;
+
+  static async open(inputs: string[], read: ReadOptions, rejectsPath: string): Promise<BatchInput> {
+    if (inputs.length === 0 && process.stdin.isTTY) {
+      throw new UsageError('Name a log file or folder, or pipe a log in. `adascope generate` writes a simulated one.');
+    }
+    return new BatchInput(inputs.length > 0 ? inputs : ['-'], read, rejectsPath, await Progress.create());
+  }
+
+  private constructor(
+    private readonly inputs: string[],
+    private readonly read: ReadOptions,
+    private readonly rejectsPath: string,
+    readonly progress: Progress,
+  ) {
+    this.rejects = new RejectsFile(rejectsPath);
+    this.log = textLog((line) => {
+      progress.hide();
+      process.stderr.write(line);
+    });
+  }
+
+  async *batches(): AsyncGenerator<CommandBatch> {
+    const { log, rejects } = this;
+    const batches = readInputs(this.inputs, this.read, {
+      warn: warnOnce(log),
+      reject: (source, reject) => {
+        rejects.add(source, reject);
+        if (rejects.count <= REJECTS_SHOWN) log.warn(`${source}, ${reject.place}: ${reject.message}`);
+      },
+      skipped: (count) => {
+        this.skipped += count;
+      },
+      failed: (error) => {
+        this.failures++;
+        log.error(error.message);
+      },
+      progress: (done, total) => this.progress.update(done, total, this.commands),
+    });
+    try {
+      for await (const batch of batches) {
+        this.commands += batch.count;
+        yield batch;
+      }
+    } finally {
+      this.progress.hide();
+      await rejects.close();
+    }
+  }
+
+  /** Says what was left out, and sets the exit status. */
+  conclude(): void {
+    const { log, commands, skipped, rejects } = this;
+    const some = (count: number, noun: string) => `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+    if (skipped > 0) log.info(`Skipped ${some(skipped, 'record')} of other types.`);
+    if (commands === 0 && this.failures === 0) log.warn('The input has no commands.');
+    if (rejects.count > 0) {
+      log.error(
+        `${some(rejects.count, 'record')} rejected and ${some(commands, 'command')} read. See ${this.rejectsPath}.`,
+      );
+    }
+    if (rejects.count > 0 || this.failures > 0) process.exitCode = 1;
+  }
+}
