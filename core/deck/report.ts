@@ -120,6 +120,9 @@ export class ReportReader {
     if (entryBytesOf(shape) > maxStoreBytes) {
       this.remark('error', 'MAXSTORE', `cannot hold one entry of ${entryBytesOf(shape)} bytes.`);
     }
+    if (this.definition.topOfCommands && shape.calculations.some(({ kind }) => kind === 'PCT')) {
+      this.diagnostics.add('error', this.place, 'PERCENT needs totals, and a TOP of single commands keeps none.');
+    }
     if (wrap && shape.top) this.remark('error', 'WRAP', 'cannot be used with TOP.');
     if (shape.exportMetrics && shape.intervalSeconds === 0) {
       this.remark('warning', 'METRICS', 'shows values only when the report is summarized. Add an INTERVAL.');

@@ -85,6 +85,7 @@ test.each([
   ['REPORT INTERVL=5', /^2:8 error: .*Did you mean INTERVAL\?/],
   ['REPORT INTERVAL=2D', /^2:17 error: An interval is from a second to a day/],
   ["REPORT TITLE='OPEN", /^2:14 error: This apostrophe is not closed/],
+  ['PERCENT IOS\nTOP IOS=5', /^1:1 error: PERCENT needs totals/],
   ['SUM CMD', /^2:5 error: CMD is not a number/],
   ['DISPLAY FB', /^2:9 error: FB is for detail reports only.*FBSEG01.*FBFIELDS/],
   ['DISPLAY RBSEG33', /^2:9 error: .*from 01 to 32/],

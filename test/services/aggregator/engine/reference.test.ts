@@ -26,7 +26,8 @@ const specs = fc
   })
   .map((spec) => {
     if (spec.trigger) return { ...spec, keys: spec.keys.slice(0, 1), top: undefined };
-    return spec.top ? { ...spec, wrap: undefined } : spec;
+    const allowed = spec.calculations.filter(([kind]) => kind !== 'PCT' || !spec.top?.ofCommands);
+    return spec.top ? { ...spec, calculations: allowed, wrap: undefined } : spec;
   });
 
 const steps = fc.array(

@@ -41,7 +41,7 @@ export function reference(spec, commands) {
       const best = spec.top
         ? entries.toSorted((a, b) => ascending(rankOf(b), rankOf(a))).slice(0, spec.top.count)
         : entries;
-      const all = (spec.top?.ofCommands ? best : entries).flatMap((entry) => entry.commands);
+      const all = entries.flatMap((entry) => entry.commands);
       entries = entries.filter((entry) => best.includes(entry)).sort(byKeys);
       summaries.push({
         start,
