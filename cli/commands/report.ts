@@ -17,6 +17,8 @@ interface Options extends EngineOptions, ReaderOptions {
   rejects?: string;
 }
 
+const FLUSH_EXITS_EVERY = 100_000;
+
 export function define(command: Command): void {
   command.argument('[input...]', 'log files, folders, or - for stdin (default: stdin)');
   addEngineOptions(command)
@@ -56,12 +58,18 @@ async function report(inputs: string[], options: Options): Promise<void> {
   };
 
   const missing = new MissingFields();
+  let flushAt = FLUSH_EXITS_EVERY;
   try {
     await files?.start();
     for await (const batch of input.batches()) {
       missing.see(batch);
       engine.add(batch);
       await deliver();
+      // There are no checkpoints here, but an exit that collects records must be able to let go of them.
+      if (input.commands >= flushAt) {
+        await exits.flush();
+        flushAt = input.commands + FLUSH_EXITS_EVERY;
+      }
     }
     engine.terminate();
     await deliver();

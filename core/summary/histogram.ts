@@ -40,7 +40,7 @@ export function percentileOf({ buckets, counts }: Histogram, percentMillionths: 
     rank -= counts[at];
     if (rank > 0) continue;
     const bucket = buckets[at];
-    return bucket <= SINGLE_VALUES ? bucket : Math.ceil((upperBoundOf(bucket - 1) + 1 + upperBoundOf(bucket)) / 2);
+    return bucket <= SINGLE_VALUES ? bucket : Math.ceil((upperBoundOf(bucket - 1) + upperBoundOf(bucket)) / 2);
   }
   return 0;
 }

@@ -26,8 +26,16 @@ function calculate(calculation: Calculation, basis: Basis, entry: Entry): Exact 
     case 'COST':
       return scale(measure, parameter, 1_000_000 / shift);
     case 'PERCENTILE':
-      return percentileOf(entry.histograms[source], parameter);
+      return withinExtremes(percentileOf(entry.histograms[source], parameter), calculation.field, basis, entry);
     default:
       return measure;
   }
+}
+
+/** A percentile is an estimate, but it should not be shown above the maximum beside it, or below the minimum. */
+function withinExtremes(estimate: number, field: string, { shape }: Basis, entry: Entry): number {
+  return shape.measures.reduce((value, measure, at) => {
+    if (measure.field !== field || measure.kind === 'sum') return value;
+    return (measure.kind === 'max' ? Math.min : Math.max)(value, Number(entry.measures[at]));
+  }, estimate);
 }

@@ -137,3 +137,8 @@ test('percentiles are the nearest rank within 1%, also across a restore', () => 
     }),
   );
 });
+
+test('a percentile is never shown outside the minimum and maximum beside it', () => {
+  const deck = 'REPORT\nPERCENTILE IOS=(1,99)\nMIN IOS\nMAX IOS';
+  expect(Object.values(report(deck, [{ IOS: 8499 }, { IOS: 9001 }])[0].values)).toEqual([8499, 9001, 8499, 9001]);
+});
