@@ -6,6 +6,9 @@ import { chunksOf, inputError, untilFault, unzipped } from './sources/bytes.ts';
 import { decodeAll } from './sources/decode.ts';
 import { filesIn, type Input, inputAt } from './sources/list.ts';
 
+/** A pipe that gives less than it can hold has run dry, and its writer may pause for long. */
+const PIPE_BYTES = 64 * 1024;
+
 export interface InputEvents {
   reject(source: string, reject: Reject): void;
   skipped(count: number): void;
@@ -38,7 +41,7 @@ export async function* readInputs(
   }
 
   async function* read(input: Input): AsyncGenerator<CommandBatch[]> {
-    const steps = decodeAll(unzipped(counted(input)), options, input.kind !== 'file');
+    const steps = decodeAll(unzipped(counted(input)), options, { flushBelow: input.kind === 'file' ? 0 : PIPE_BYTES });
     for await (const step of untilFault(steps, (error) => events.failed(inputError(input.name, error)))) {
       for (const warning of step.warnings) events.warn(warning);
       for (const reject of step.rejects) events.reject(input.name, reject);

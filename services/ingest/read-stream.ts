@@ -22,7 +22,7 @@ export async function readStream(input: InputStream, intake: Intake): Promise<vo
 
 async function readToEnd(input: InputStream, { read, stop, outbox, newParcel, warn, failed }: Intake): Promise<void> {
   const source = `once:${randomUUID()}`;
-  const steps = decodeAll(unzipped(chunksOf(input, stop)), read, true);
+  const steps = decodeAll(unzipped(chunksOf(input, stop)), read, { flushBelow: Number.POSITIVE_INFINITY });
   for await (const decoded of untilFault(steps, (error) => failed(inputError(input.name, error)))) {
     for (const warning of decoded.warnings) warn(warning);
     const parcel = newParcel(input.name, source).add(decoded);

@@ -20,6 +20,8 @@ export interface Entry {
   /** Covers every byte that may have been published, so it can be ahead of the bookmark. */
   print: Fingerprint;
   bookmark?: Bookmark;
+  /** The state to start from, for a file without a header of its own. */
+  origin?: Bookmark;
   /** Positions of the last command and the last reject that were given out, or -1. */
   lastCommand: number;
   lastReject: number;
@@ -81,9 +83,9 @@ export class Ledger {
 
   /** Ties sources to their content before anything is published under them, and leaves each place where it is. */
   async claim(entries: readonly Entry[]): Promise<void> {
-    const claims = entries.flatMap(({ id, name, print }) => {
+    const claims = entries.flatMap(({ id, name, print, origin }) => {
       const known = this.entries.get(id) ?? newEntry(name, id);
-      return print.length > known.print.length ? [{ ...known, print }] : [];
+      return print.length > known.print.length ? [{ ...known, print, origin }] : [];
     });
     if (claims.length > 0) await this.record({ entries: claims });
   }

@@ -6,6 +6,8 @@ import type { Parcel } from './parcel.ts';
 const ROUND_BYTES = 8 * 1024 * 1024;
 /** A crash repeats a round, so the aggregator must be able to remember all the files of one. */
 const ROUND_PARCELS = 256;
+/** How long commands from files and pipes wait for others to share their round. */
+const LINGER_MILLIS = 50;
 const FIRST_RETRY_MILLIS = 250;
 const LONGEST_RETRY_MILLIS = 5000;
 
@@ -16,8 +18,8 @@ interface Request {
 }
 
 /**
- * Delivers parcels in rounds. A round starts as soon as there is anything, and what comes while it is under way shares
- * the next one. So a lone command never waits, and under load many share the cost of a publish.
+ * Delivers parcels in rounds, since each publish costs a sync or a round trip. A request starts a round at once, and
+ * whatever comes while one is under way shares the next.
  */
 export class Outbox {
   /** Why parcels are waiting for the bus. */
@@ -33,6 +35,7 @@ export class Outbox {
   private working: Promise<void> | undefined;
   private round: Promise<unknown> = Promise.resolve();
   private abandoned = false;
+  private lingering: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly deliver: Deliver,
@@ -45,7 +48,8 @@ export class Outbox {
     this.queued.push(parcel);
     this.queuedBytes += parcel.bytes;
     this.queuedRejects += parcel.rejected;
-    if (!this.abandoned) this.working ??= this.work();
+    if (this.isDue()) this.start();
+    else this.lingering ??= setTimeout(() => this.start(), LINGER_MILLIS);
     while (this.working && (this.queuedBytes > 2 * ROUND_BYTES || this.queued.length > 2 * ROUND_PARCELS)) {
       await this.round.then(() => new Promise(setImmediate));
     }
@@ -57,22 +61,34 @@ export class Outbox {
     if (this.problem !== undefined) return Promise.reject(new BusUnavailable(this.problem));
     return new Promise((resolve, reject) => {
       this.requests.push({ parcel, resolve, reject });
-      this.working ??= this.work();
+      this.start();
     });
   }
 
   /** Resolves when nothing more will be tried. */
   async idle(): Promise<void> {
-    while (this.working) await this.working;
+    for (this.start(); this.working; this.start()) await this.working;
+  }
+
+  private isDue(): boolean {
+    return this.requests.length > 0 || this.queuedBytes >= ROUND_BYTES || this.queued.length >= ROUND_PARCELS;
+  }
+
+  private start(): void {
+    clearTimeout(this.lingering);
+    this.lingering = undefined;
+    if (!this.abandoned && this.queued.length + this.requests.length > 0) this.working ??= this.work();
   }
 
   private async work(): Promise<void> {
     // Lets the requests that arrived together catch the same round.
     await new Promise(setImmediate);
-    for (let failures = 0; !this.abandoned && this.queued.length + this.requests.length > 0; ) {
+    for (let failures = 0; !this.abandoned; ) {
       const round = this.tryRound(failures);
       this.round = round;
       failures = (await round) ? 0 : failures + 1;
+      const overdue = this.queued.length > 0 && (failures > 0 || !this.lingering);
+      if (!overdue && !this.isDue()) break;
     }
     this.working = undefined;
   }

@@ -4,8 +4,6 @@ import type { Reject } from '../readers/reader.ts';
 import type { Decoded } from '../sources/decode.ts';
 import type { Entry } from './ledger.ts';
 
-/** More than one step of a file yields, so only a request can pass it. */
-const KEPT_REJECTS = 100_000;
 /** Of a parcel, a message or a reject in memory, besides its content. */
 const OVERHEAD_BYTES = 200;
 
@@ -29,7 +27,8 @@ export class Parcel {
     private readonly onePerMessage: boolean,
   ) {}
 
-  add({ batches, rejects, skipped }: Decoded): this {
+  /** Past `keptRejects` in all, rejects are only counted. */
+  add({ batches, rejects, skipped }: Decoded, keptRejects = Number.POSITIVE_INFINITY): this {
     const { source, commandsByDbid, rejectsByReason } = this;
     for (const batch of batches) {
       const { dbid, count } = batch;
@@ -44,7 +43,7 @@ export class Parcel {
     }
     for (const reject of rejects) {
       rejectsByReason.set(reject.reason, (rejectsByReason.get(reject.reason) ?? 0) + 1);
-      if (++this.rejected > KEPT_REJECTS) continue;
+      if (++this.rejected > keptRejects) continue;
       this.rejects.push(reject);
       this.bytes += reject.record.length + reject.message.length + OVERHEAD_BYTES;
     }

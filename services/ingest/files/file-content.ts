@@ -3,11 +3,13 @@ import { resolve } from 'node:path';
 import { UserError } from '../../../core/errors.ts';
 import { type Entry, newEntry } from '../delivery/ledger.ts';
 import type { Intake } from '../intake.ts';
+import type { Bookmark } from '../readers/reader.ts';
 import { untilFault } from '../sources/bytes.ts';
 import { nothingDecoded } from '../sources/decode.ts';
 import { firstCommand } from '../sources/peek.ts';
 import { Progress, type Step } from './progress.ts';
 import { type Recognition, recognize } from './recognize.ts';
+import { borrowOrigin } from './sequel.ts';
 import { endOfHole, Snapshot } from './snapshot.ts';
 import { type Sighting, stampOf } from './watched.ts';
 
@@ -36,10 +38,10 @@ export class FileContent {
   ) {}
 
   /** The log time of the first command. */
-  async age(file: FileHandle): Promise<number | undefined> {
+  async age(file: FileHandle, { name }: Sighting): Promise<number | undefined> {
     const { snapshot, grown } = await this.look(file);
     if (!grown) this.firstTime = undefined;
-    this.firstTime ??= (await firstCommand(snapshot.content(file), this.intake.read))?.time;
+    this.firstTime ??= (await this.startOf(file, snapshot, name))?.time;
     return this.firstTime;
   }
 
@@ -56,7 +58,7 @@ export class FileContent {
     let complete = quiet && (!this.intake.follow || snapshot.end === sighting.stats.size);
     const offset = entry?.bookmark?.offset ?? 0;
     if (endsAt === undefined || endsAt > offset) {
-      const progress = new Progress(entry ?? newEntry(resolve(sighting.name)), this.intake.read);
+      const progress = new Progress(entry ?? (await this.firstEntry(file, snapshot, sighting.name)), this.intake.read);
       try {
         for await (const chunk of snapshot.content(file, offset)) {
           for (const step of progress.write(chunk)) await this.queue(sighting, step);
@@ -72,6 +74,18 @@ export class FileContent {
     }
     if (complete) await this.finish(sighting, endsAt === undefined ? 'has the same content as' : 'is the start of');
     return complete;
+  }
+
+  private async startOf(file: FileHandle, snapshot: Snapshot, name: string) {
+    const { read } = this.intake;
+    const own: { time: number; origin?: Bookmark } | undefined = await firstCommand(snapshot.content(file), read);
+    return own ?? borrowOrigin(resolve(name), () => snapshot.content(file), this.entries.values(), read);
+  }
+
+  private async firstEntry(file: FileHandle, snapshot: Snapshot, name: string): Promise<Entry> {
+    const origin = this.intake.follow ? (await this.startOf(file, snapshot, name))?.origin : undefined;
+    if (origin) this.intake.warn(`${name} has no header. It keeps the columns and line count of the file before it.`);
+    return { ...newEntry(resolve(name)), origin };
   }
 
   private async look(file: FileHandle): Promise<{ snapshot: Snapshot; grown: boolean }> {
@@ -109,6 +123,7 @@ export class FileContent {
     this.accepted += parcel.accepted;
     this.rejected += parcel.rejected;
     this.entry = parcel.entry = gave || moved ? { ...entry, name: resolve(name) } : entry;
+    this.entries.delete(entry.id);
     this.entries.set(entry.id, this.entry);
     await outbox.queue(parcel);
   }

@@ -26,7 +26,7 @@ export class Progress {
     options: ReadOptions,
   ) {
     this.entry = start;
-    this.gathering = new GatheringDecoder(options, start.bookmark);
+    this.gathering = new GatheringDecoder(options, start.bookmark ?? start.origin);
     this.written = start.bookmark?.offset ?? 0;
   }
 

@@ -58,12 +58,12 @@ export class TrackedFile {
     return !follow || (!this.sighting.live && clock.nowMicros() - this.quietSince >= QUIET_MICROS);
   }
 
-  /** A file without a command counts as the oldest. Faults are left for `visit` to report. */
+  /** A file without a command counts as the newest. Faults are left for `visit` to report. */
   async age(): Promise<number> {
     try {
-      return (await this.content.age(await this.opened())) ?? Number.MIN_SAFE_INTEGER;
+      return (await this.content.age(await this.opened(), this.sighting)) ?? Number.MAX_SAFE_INTEGER;
     } catch (error) {
-      if (isInputFault(error) || error instanceof Rewritten) return Number.MIN_SAFE_INTEGER;
+      if (isInputFault(error) || error instanceof Rewritten) return Number.MAX_SAFE_INTEGER;
       throw error;
     }
   }

@@ -1,9 +1,10 @@
 // Which files the service looks at: those named, those in named folders, and what rotation makes of a followed file.
 import type { Stats } from 'node:fs';
-import { basename, dirname, parse, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { UserError } from '../../../core/errors.ts';
 import type { Intake } from '../intake.ts';
 import { entriesOf, filesIn, type InputFile, inodeOf, inputAt, isMissing } from '../sources/list.ts';
+import { isRotationOf } from './rotation.ts';
 
 export interface Sighting {
   name: string;
@@ -20,18 +21,6 @@ export function stampOf(stats: Stats): string {
 }
 
 const REMEMBERED_INODES = 4;
-const AFTER_NAME = /^([._-](\d[\d._T-]*|old|bak))?$/;
-const BEFORE_EXTENSION = /^(\.\d+|[._-]\d{4}-?\d\d-?\d\d[\d._T-]*)$/;
-
-/** For clog.csv: clog.csv.1, clog.csv-20260302, clog.1.csv, clog-2026-03-02.csv, and each with .gz. */
-export function isRotationOf(followed: string, fileName: string): boolean {
-  const { name: stem, ext } = parse(followed);
-  const name = fileName.replace(/\.gz$/, '');
-  if (fileName === followed) return false;
-  if (name.startsWith(followed)) return AFTER_NAME.test(name.slice(followed.length));
-  const inserted = name.slice(stem.length, name.length - ext.length);
-  return name === stem + inserted + ext && BEFORE_EXTENSION.test(inserted);
-}
 
 export class Watched {
   private firstLook = true;

@@ -15,6 +15,9 @@ import { Bodies, Refusal } from './body.ts';
 
 const KEY_CHARACTERS = 256;
 const REMEMBERED_KEYS = 10_000;
+const KEPT_REJECTS = 10_000;
+/** Making the columns of a full batch would be most of what a small request costs. */
+const SMALL_BODY = { bytes: 32 * 1024, batchRows: 64 };
 /** Of rejects, and of warnings, in an answer. */
 const SHOWN = 10;
 const RETRY_AFTER_SECONDS = { 429: '1', 503: '5' };
@@ -102,8 +105,10 @@ function sourceOf(key: string, body: readonly Buffer[]): string {
 /** Returns the warnings. */
 async function decodeInto(parcel: Parcel, body: readonly Buffer[], options: ReadOptions): Promise<string[]> {
   const warnings: string[] = [];
-  for await (const decoded of decodeAll(body, options)) {
-    parcel.add(decoded);
+  const small = body.length === 1 && body[0].length <= SMALL_BODY.bytes;
+  const sized = { ...options, batchRows: small ? SMALL_BODY.batchRows : undefined };
+  for await (const decoded of decodeAll(body, sized)) {
+    parcel.add(decoded, KEPT_REJECTS);
     warnings.push(...decoded.warnings);
     if (body.length > 1) await letOthersRun();
   }

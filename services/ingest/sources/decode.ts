@@ -62,15 +62,22 @@ export class GatheringDecoder {
   }
 }
 
-/** Decodes from the first byte to the last. With `prompt`, no command waits for the next chunk. */
+export interface DecodeSettings {
+  /** After a chunk shorter than this, no command waits for the next. */
+  flushBelow?: number;
+  origin?: Bookmark;
+}
+
+/** Decodes from the first byte to the last. */
 export async function* decodeAll(
   chunks: AsyncIterable<Buffer> | Iterable<Buffer>,
   options: ReadOptions,
-  prompt = false,
+  { flushBelow = 0, origin }: DecodeSettings = {},
 ): AsyncGenerator<Decoded> {
-  const gathering = new GatheringDecoder(options);
+  const gathering = new GatheringDecoder(options, origin);
   try {
     for await (let chunk of chunks) {
+      const prompt = chunk.length < flushBelow;
       while (chunk.length > 0) {
         chunk = gathering.write(chunk);
         if (prompt) gathering.decoder.flush();

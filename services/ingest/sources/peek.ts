@@ -1,7 +1,7 @@
 import type { CommandBatch } from '../../../core/batch/batch.ts';
-import type { ReadOptions } from '../readers/reader.ts';
+import type { Bookmark, ReadOptions } from '../readers/reader.ts';
 import { untilFault } from './bytes.ts';
-import { decodeAll } from './decode.ts';
+import { type DecodeSettings, decodeAll } from './decode.ts';
 
 const PEEK_STEP_BYTES = 2048;
 
@@ -12,9 +12,9 @@ const PEEK_STEP_BYTES = 2048;
 export async function* skim(
   chunks: AsyncIterable<Buffer>,
   options: ReadOptions,
-  prompt = false,
+  settings?: DecodeSettings,
 ): AsyncGenerator<CommandBatch> {
-  const steps = decodeAll(chunks, { ...options, wanted: new Set() }, prompt);
+  const steps = decodeAll(chunks, { ...options, wanted: new Set() }, settings);
   for await (const { batches } of untilFault(steps)) yield* batches;
 }
 
@@ -31,6 +31,7 @@ export interface FirstCommand {
 export async function firstCommand(
   chunks: AsyncIterable<Buffer>,
   options: ReadOptions,
+  origin?: Bookmark,
 ): Promise<FirstCommand | undefined> {
   async function* inSteps() {
     let step = PEEK_STEP_BYTES;
@@ -38,6 +39,7 @@ export async function firstCommand(
       for (let at = 0; at < chunk.length; at += step, step += PEEK_STEP_BYTES) yield chunk.subarray(at, at + step);
     }
   }
-  for await (const batch of skim(inSteps(), options, true)) return { dbid: batch.dbid, time: earliestTime(batch) };
+  const settings = { flushBelow: Number.POSITIVE_INFINITY, origin };
+  for await (const batch of skim(inSteps(), options, settings)) return { dbid: batch.dbid, time: earliestTime(batch) };
   return undefined;
 }

@@ -93,3 +93,22 @@ test('a CSV log that starts again with its header is a new file', async () => {
   await poll();
   expect(bus.published).toEqual(range(0, 20));
 });
+
+test('a CSV log that goes on without a header keeps its columns, also across a crash and a restart', async () => {
+  const { path, bus, follow, errors } = site({ clog: HEADER + rows(0, 5) });
+  const { poll, ended } = await follow(['clog']);
+  writeFileSync(path('clog'), rows(5, 8));
+  await poll();
+  expect(bus.published).toEqual(range(0, 8));
+
+  writeFileSync(path('clog'), rows(8, 12));
+  bus.after = () => Promise.reject(new Error('crash'));
+  await poll().catch(() => {});
+  await expect(ended).rejects.toThrow('crash');
+  bus.after = async () => {};
+  writeFileSync(path('clog.2'), rows(8, 15));
+  writeFileSync(path('clog.1'), rows(15, 20));
+  writeFileSync(path('clog'), rows(20, 25));
+  await follow(['clog']);
+  expect([bus.counted, errors()]).toEqual([range(0, 25), []]);
+});

@@ -1,7 +1,7 @@
 import { appendFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { isRotationOf } from '../../../../services/ingest/files/watched.ts';
+import { isRotationOf } from '../../../../services/ingest/files/rotation.ts';
 import { site } from '../driver.ts';
 import { lines, range } from '../logs.ts';
 
