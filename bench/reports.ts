@@ -1,0 +1,35 @@
+// Many reports at once, and FBFIELDS, beside our own single plain report.
+import assert from 'node:assert/strict';
+import { readDeck } from '../cli/decks.ts';
+import { suppliedNames } from '../cli/supplied.ts';
+import { type Bench, countedBy, deckOf, LOAD, reportCommand } from './support/logs.ts';
+import { race } from './support/measure.ts';
+import { printGoals, printTimes } from './support/print.ts';
+
+export async function run(bench: Bench): Promise<void> {
+  const supplied = await Promise.all(suppliedNames().map(readDeck));
+  const summaries = supplied.filter(({ text }) => !text.includes('TYPE=DETAIL')).map(({ name }) => name);
+  const plain = [deckOf(bench, LOAD)];
+  const fields = [deckOf(bench, LOAD.replace('LOAD', 'FIELDS').replace('FILE,CMD', 'FILE,FBFIELDS'))];
+  const results = await race(
+    {
+      'One report, binary': reportCommand(bench, plain, 'binary'),
+      [`All ${summaries.length} supplied summary decks, binary`]: reportCommand(bench, summaries, 'binary'),
+      'FBFIELDS, binary': reportCommand(bench, fields, 'binary'),
+      'One report, CSV': reportCommand(bench, plain, 'csv'),
+      'FBFIELDS, CSV': reportCommand(bench, fields, 'csv'),
+    },
+    bench,
+  );
+  const [one, all, binaryFields, csv, csvFields] = Object.values(results);
+  assert.equal(countedBy(all.output, 'NATURAL-SUMMARY'), bench.commands);
+  assert.equal(countedBy(binaryFields.output, 'FIELDS'), countedBy(csvFields.output, 'FIELDS'));
+
+  printTimes(results, () => bench.commands);
+  printGoals([
+    ["All at once, share of one report's speed", one.seconds / all.seconds, 'at least', 0.25],
+    ['All at once, commands a second', bench.commands / all.seconds, 'at least', 500_000],
+    ["FBFIELDS, share of a plain report's speed, binary", one.seconds / binaryFields.seconds, 'at least', 0.5],
+    ["FBFIELDS, share of a plain report's speed, CSV", csv.seconds / csvFields.seconds, 'at least', 0.5],
+  ]);
+}

@@ -1,0 +1,62 @@
+// Times whole processes on one core, and takes their peak memory from GNU time.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { findOnPath, unpackDebian } from '../../test/support/debian.ts';
+
+export const ADASCOPE = [process.execPath, fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url))];
+
+export interface Measured {
+  seconds: number;
+  megabytes: number;
+  /** The file that holds what it printed. */
+  output: string;
+}
+
+export function quantile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+}
+
+async function measureOnce(command: string[], output: string): Promise<Measured> {
+  const time = findOnPath('time') ?? join(await unpackDebian(['time']), 'usr/bin/time');
+  const stdout = openSync(output, 'w');
+  const core = String(availableParallelism() - 1);
+  const started = performance.now();
+  const child = spawn('taskset', ['-c', core, time, '-f', '%M', '-o', `${output}.peak`, ...command], {
+    stdio: ['ignore', stdout, 'pipe'],
+  });
+  let stderr = '';
+  child.stderr.on('data', (chunk) => {
+    stderr += chunk;
+  });
+  const [status] = await once(child, 'close');
+  const seconds = (performance.now() - started) / 1000;
+  closeSync(stdout);
+  if (status !== 0) throw new Error(`${command.join(' ')} ended with status ${status}:\n${stderr}`);
+  return { seconds, megabytes: Number(readFileSync(`${output}.peak`, 'utf8')) / 1024, output };
+}
+
+/** The contenders take turns, so that a busy moment hits them alike. Gives the median time and the highest peak. */
+export async function race<Name extends string>(
+  contenders: Record<Name, string[]>,
+  { folder, runs }: { folder: string; runs: number },
+): Promise<Record<Name, Measured>> {
+  const entries = Object.entries<string[]>(contenders);
+  const results = entries.map((): Measured[] => []);
+  for (let run = 0; run < runs; run++) {
+    for (const [at, [, command]] of entries.entries())
+      results[at].push(await measureOnce(command, join(folder, `out-${at}`)));
+  }
+  const summed = results.map((all) => ({
+    seconds: quantile(
+      all.map(({ seconds }) => seconds),
+      0.5,
+    ),
+    megabytes: Math.max(...all.map(({ megabytes }) => megabytes)),
+    output: all[0].output,
+  }));
+  return Object.fromEntries(entries.map(([name], at) => [name, summed[at]])) as Record<Name, Measured>;
+}
