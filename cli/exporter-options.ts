@@ -30,7 +30,7 @@ export function addExporterOptions(command: Command): Command {
   return addMetricsOptions(command)
     .addOption(option('--retention <age>', 'remove archived days older than this, such as 400d', parseRetention))
     .addOption(option('--remote-write <url>', 'send the metrics there too, with log time', parseUrl))
-    .addOption(option('--remote-write-job <name>', 'their job label', undefined, 'adascope-log'))
+    .addOption(option('--remote-write-job <name>', 'their job label', parseJob, 'adascope-log'))
     .addOption(option('--remote-write-user <name>', 'user for basic authentication'))
     .addOption(option('--remote-write-secret-file <file>', secretHelp))
     .addOption(option('--remote-write-queue <MiB>', 'disk space for unsent requests', wholeNumber(1, 1e6), '1024'));
@@ -55,6 +55,11 @@ async function authorizationOf({ remoteWriteUser: user, remoteWriteSecretFile }:
   // fetch would quote a bad header in its error, and so put the token in the log.
   if (/^[!-~]+$/.test(secret)) return `Bearer ${secret}`;
   throw new UsageError('The remote write token may hold only ASCII letters, digits and punctuation.');
+}
+
+export function parseJob(text: string): string {
+  if (/^[\w.:/-]{1,100}$/.test(text)) return text;
+  throw new UsageError(`${quoted(text)} is not a name of letters, digits and _ . : / -`);
 }
 
 function parseRetention(text: string): number {
