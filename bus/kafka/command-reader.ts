@@ -14,7 +14,8 @@ export class CommandReader {
   private readonly activity: string;
   private ahead: Promise<void>;
   private portion?: { values: Buffer[]; position: number };
-  private answeredAt?: number;
+  /** When the last fetch was asked for, if it was answered. An answer can wait long in a paused process. */
+  private askedAt?: number;
 
   /** `position` is the offset after the last message given. `life` is aborted with any final fault. */
   constructor(
@@ -59,9 +60,9 @@ export class CommandReader {
 
   lag(): number | undefined {
     const { stableEnd } = this.cursor;
-    if (this.answeredAt === undefined || stableEnd === undefined) return undefined;
+    if (this.askedAt === undefined || stableEnd === undefined) return undefined;
     if (stableEnd > this.position) return stableEnd - this.position;
-    return performance.now() - this.answeredAt < FRESH_MILLIS ? 0 : undefined;
+    return performance.now() - this.askedAt < FRESH_MILLIS ? 0 : undefined;
   }
 
   private async readAhead(): Promise<void> {
@@ -77,14 +78,15 @@ export class CommandReader {
   private async fetch(): Promise<void> {
     const { health, clock } = this.context;
     // The first answer comes at once, so that the lag is known.
-    const waitMillis = this.answeredAt === undefined ? 0 : POLL_MILLIS;
+    const waitMillis = this.askedAt === undefined ? 0 : POLL_MILLIS;
+    const askedAt = performance.now();
     try {
       await this.link.use(`read ${this.cursor.topic}`, (client) => Cursor.fill(client, [this.cursor], waitMillis));
-      this.answeredAt = performance.now();
+      this.askedAt = askedAt;
       health.mended(this.activity);
     } catch (error) {
       this.life.signal.throwIfAborted();
-      this.answeredAt = undefined;
+      this.askedAt = undefined;
       health.failed(this.activity, error);
       await clock.sleep(RETRY_MILLIS, this.life.signal);
     }

@@ -35,6 +35,10 @@ export function typeOf(error: unknown): string {
   return root instanceof Error && 'type' in root ? String(root.type) : '';
 }
 
+export function isFenced(error: unknown): boolean {
+  return typeOf(error) === 'INVALID_PRODUCER_EPOCH';
+}
+
 function remedyFor(root: unknown): string | undefined {
   if (/CERT|SIGNATURE/.test(codeOf(root) ?? '')) return 'Check --kafka-ca and --kafka-cert.';
   // The client also gives this name to a connection that broke during the exchange.
@@ -47,10 +51,7 @@ function remedyFor(root: unknown): string | undefined {
 export function faultOf(doing: string, error: unknown): BusUnavailable | UserError {
   if (error instanceof BusUnavailable || error instanceof UserError) return error;
   const root = rootOf(error);
-  const cause =
-    typeOf(root) === 'INVALID_PRODUCER_EPOCH'
-      ? 'another aggregator has taken it over'
-      : messageOf(root).replace(/[.\s]+$/, '');
+  const cause = isFenced(root) ? 'another aggregator has taken it over' : messageOf(root).replace(/[.\s]+$/, '');
   const remedy = remedyFor(root);
   return remedy
     ? new UserError(`Cannot ${doing}: ${cause}. ${remedy}`, { cause: error })

@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { messageOf } from '../../core/errors.ts';
 import { BusUnavailable, type Lease } from '../bus.ts';
-import type { KafkaContext } from './context.ts';
+import { type KafkaContext, RETRY_MILLIS } from './context.ts';
+import { isFenced } from './faults.ts';
 import { acquireLease } from './lease.ts';
 import { Membership } from './membership.ts';
 
@@ -51,7 +52,7 @@ export class LeaseKeeper {
   }
 
   private async hold(partition: number): Promise<void> {
-    const { health, log } = this.context;
+    const { health, log, clock } = this.context;
     const activity = `holding ${partition}`;
     const ours = () => this.assigned?.includes(partition);
     try {
@@ -64,9 +65,10 @@ export class LeaseKeeper {
           if (!ours() || this.faults.length > 0) return;
           if (this.ending.signal.aborted) return log.warn(`${messageOf(error)} Its last checkpoint stands.`);
           health.failed(activity, error);
+          // A zombie must learn that it is one before it fences the rightful owner.
+          if (isFenced(error)) await this.membership.confirmed(this.ending.signal);
+          else await clock.sleep(RETRY_MILLIS, this.ending.signal);
         }
-        // A zombie must learn that it is one before it fences the rightful owner.
-        await this.membership.confirmed(this.ending.signal);
       }
     } finally {
       health.forget(activity);

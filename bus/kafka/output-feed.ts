@@ -46,8 +46,6 @@ export async function followOutputs(
       const delivery = await gather(sources);
       // An idle broker's long poll must not hold up one that has more.
       waitMillis = delivery.lag > 0 ? 0 : POLL_MILLIS;
-      // Retention has moved a new reader on, and the lag is not known yet.
-      if (delivery.messages.length === 0 && cursors.some(({ stableEnd }) => stableEnd === undefined)) continue;
       const progress = JSON.stringify([Object.entries(delivery.positions).sort(), delivery.lag]);
       if (progress !== delivered) await take(delivery);
       delivered = progress;
@@ -87,7 +85,8 @@ async function gather(sources: readonly Source[]): Promise<Delivery> {
       if (value) messages.push({ topic: kind, value });
     }
     positions[name] = String(joiner.unfinishedOffset ?? cursor.offset);
-    lag += Math.max((cursor.stableEnd ?? 0) - cursor.offset, 0);
+    // A partition whose end is not known yet must not pass for caught up.
+    lag += cursor.stableEnd === undefined ? 1 : Math.max(cursor.stableEnd - cursor.offset, 0);
   }
   return { messages, positions, lag };
 }
