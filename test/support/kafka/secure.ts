@@ -1,0 +1,44 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { startCluster } from './cluster.ts';
+import { steadyPort } from './ports.ts';
+
+export const USER = 'adascope';
+export const PASSWORD = 'only-for-this-test';
+
+/** One broker with three ports: plain, SASL over TLS, and TLS that asks for a client certificate. */
+export async function startSecureBroker() {
+  const folder = mkdtempSync(join(tmpdir(), 'adascope-tls-'));
+  const [cert, key, keystore] = ['cert.pem', 'key.pem', 'keystore.pem'].map((name) => join(folder, name));
+  const subject = ['-subj', '/CN=adascope-test', '-addext', 'subjectAltName=IP:127.0.0.1', '-days', '2'];
+  execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject, '-keyout', key, '-out', cert], {
+    stdio: 'pipe',
+  });
+  writeFileSync(keystore, Buffer.concat([readFileSync(key), readFileSync(cert)]));
+
+  const [sasl, mutual] = [`127.0.0.1:${await steadyPort()}`, `127.0.0.1:${await steadyPort()}`];
+  const security = 'org.apache.kafka.common.security';
+  const cluster = await startCluster({
+    listeners: [`SASL_SSL://${sasl}`, `SSL://${mutual}`],
+    formatOptions: [256, 512].flatMap((bits) => ['-S', `SCRAM-SHA-${bits}=[name=${USER},password=${PASSWORD}]`]),
+    properties: {
+      'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL',
+      'ssl.keystore.type': 'PEM',
+      'ssl.keystore.location': keystore,
+      'ssl.truststore.type': 'PEM',
+      'ssl.truststore.location': cert,
+      'ssl.client.auth': 'required',
+      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
+      'listener.name.sasl_ssl.plain.sasl.jaas.config': `${security}.plain.PlainLoginModule required user_${USER}="${PASSWORD}";`,
+      'listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config': `${security}.scram.ScramLoginModule required;`,
+      'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': `${security}.scram.ScramLoginModule required;`,
+    },
+  });
+  const stop = async () => {
+    await cluster.stop();
+    rmSync(folder, { recursive: true, force: true });
+  };
+  return { ...cluster, sasl, mutual, cert, key, stop };
+}
