@@ -1,0 +1,74 @@
+// Committed summaries over a real broker, beside Kafka Streams. Everything shares the machine's cores.
+import { join } from 'node:path';
+import { simpleTable } from '../cli/print/grid.ts';
+import { startKafka } from '../test/support/kafka/broker.ts';
+import { fromFile, fromTopic } from './kafka/adascope.ts';
+import { writeLog } from './kafka/log.ts';
+import type { Course, Result } from './kafka/race.ts';
+import { kafkaStreams } from './kafka/streams.ts';
+import { type Bench, deckOf, LOAD } from './support/logs.ts';
+import { quantile } from './support/measure.ts';
+import { printGoals, whole } from './support/print.ts';
+
+const TITLES = {
+  file: 'file, three services',
+  streams: 'topic, Kafka Streams',
+  batches: 'topic, aggregator',
+  singles: 'topic, aggregator, --one-per-message',
+};
+
+export async function run(bench: Bench): Promise<void> {
+  const { folder, commands } = bench;
+  const log = join(folder, 'kafka.csv');
+  const expected = await writeLog(log, commands);
+  const kafka = await startKafka({ tuned: true });
+  try {
+    const course: Course = { brokers: kafka.brokers, folder, log, deck: deckOf(bench, LOAD), expected };
+    const contenders = {
+      file: () => fromFile(course),
+      streams: await kafkaStreams(course),
+      batches: await fromTopic(course),
+      singles: await fromTopic(course, '--one-per-message'),
+    };
+    const results: Record<string, Result[]> = { file: [], streams: [], batches: [], singles: [] };
+    for (let turn = 0; turn < bench.runs; turn++) {
+      for (const [name, contender] of Object.entries(contenders)) results[name].push(await contender());
+    }
+    print(commands, results);
+  } finally {
+    await kafka.stop();
+  }
+}
+
+/** Median times, which include the start of the processes, and highest peaks. */
+function print(commands: number, results: Record<string, Result[]>): void {
+  const seconds = (name: string) =>
+    quantile(
+      results[name].map((result) => result.seconds),
+      0.5,
+    );
+  const peaks = (name: string) =>
+    Object.keys(results[name][0].megabytes).map((process) => ({
+      process,
+      peak: Math.max(...results[name].map(({ megabytes }) => megabytes[process])),
+    }));
+  const highest = (name: string) => Math.max(...peaks(name).map(({ peak }) => peak));
+  const rows = Object.entries(TITLES).map(([name, title]) => [
+    title,
+    seconds(name).toFixed(2),
+    whole(commands / seconds(name)),
+    name === 'file' ? '' : (seconds('streams') / seconds(name)).toFixed(1),
+    peaks(name)
+      .map(({ process, peak }) => `${process} ${peak}`)
+      .join(', '),
+  ]);
+  console.log(
+    simpleTable(['To committed summaries from', '>Seconds', '>Commands/s', '>Times Streams', 'Peak MB'], rows),
+  );
+  printGoals([
+    ['Commands a second, file to committed summary', commands / seconds('file'), 'at least', 300_000],
+    ['MB of the largest service', highest('file'), 'at most', 512],
+    ['Times the speed of Kafka Streams', seconds('streams') / seconds('batches'), 'at least', 5],
+    ['Share of the memory of Kafka Streams', highest('batches') / highest('streams'), 'at most', 0.5],
+  ]);
+}
