@@ -9,7 +9,8 @@ import { Journal } from './journal.ts';
 const VERSION = 1;
 /** Besides the files that are still among the inputs, which are never forgotten. */
 export const GONE_FILES = 10_000;
-const KEYS = 10_000;
+/** Of followed names, and of keys. */
+const LIST_ITEMS = 20_000;
 
 /** One content, under whatever names it came. Nobody changes an entry; a new one takes its place. */
 export interface Entry {
@@ -104,9 +105,11 @@ export class Ledger {
     }
     for (const [path, state] of followed) this.followed.set(path, state);
     for (const key of keys) this.keys.add(key);
-    for (const key of this.keys) {
-      if (this.keys.size <= KEYS) break;
-      this.keys.delete(key);
+    for (const list of [this.followed, this.keys]) {
+      for (const oldest of list.keys()) {
+        if (list.size <= LIST_ITEMS) break;
+        list.delete(oldest);
+      }
     }
     this.rejectsBytes = rejectsBytes ?? this.rejectsBytes;
   }

@@ -66,7 +66,8 @@ export class FileContent {
         }
         // Gzip marks its own end, and a JSON record does too.
         complete ||= snapshot.zipped && !sighting.live;
-        if (complete || snapshot.lastByte === CLOSING_BRACE) await this.queue(sighting, progress.end(complete));
+        const closed = !this.intake.read.layout && snapshot.lastByte === CLOSING_BRACE;
+        if (complete || closed) await this.queue(sighting, progress.end(complete));
       } catch (error) {
         if (error instanceof UserError) await this.queue(sighting, progress.salvage());
         throw error;

@@ -31,6 +31,7 @@ export class FileReader {
     const { follow, stop, clock } = this.intake;
     try {
       await this.look();
+      for (const file of this.files.values()) file.backdate();
       this.passOverRead();
       for (await this.readDue(); follow && !stop.aborted; await this.readDue()) {
         await clock.sleep(POLL_MILLIS + this.files.size * POLL_MILLIS_PER_FILE, stop);

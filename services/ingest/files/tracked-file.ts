@@ -26,8 +26,13 @@ export class TrackedFile {
     readonly content: FileContent,
     private readonly intake: Intake,
   ) {
-    const { mtimeMs, ctimeMs } = sighting.stats;
-    this.quietSince = Math.min(intake.clock.nowMicros(), Math.max(mtimeMs, ctimeMs) * MILLISECOND);
+    this.quietSince = intake.clock.nowMicros();
+  }
+
+  /** For a file that was there before us. Otherwise its times do not count, as a file server's clock may be wrong. */
+  backdate(): void {
+    const { mtimeMs, ctimeMs } = this.sighting.stats;
+    this.quietSince = Math.min(this.quietSince, Math.max(mtimeMs, ctimeMs) * MILLISECOND);
   }
 
   markRead(entry: Entry): void {

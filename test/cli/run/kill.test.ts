@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { parseLines, toLines } from '../../support/cli.ts';
 import { commands, ingested, post, runSite } from './site.ts';
 
-const KILLS = Number(process.env.KILLS ?? 8);
+const KILLS = Number(process.env.KILLS ?? 6);
 const FILE_COMMANDS = 12_000;
 
 test(

@@ -41,7 +41,7 @@ test('it follows a log through copy and truncate, a drop folder and standard inp
 
 test('a full disk stops it with a clear error, and nothing acknowledged is lost', async () => {
   const { start, startLimited, expectArchiveOf } = runSite();
-  const full = await startLimited(128);
+  const full = await startLimited(64);
   const part = (at) => toLines(commands(at * 500, (at + 1) * 500));
   let parts = 0;
   while ((await post(full, part(parts), `part-${parts}`).catch(() => undefined))?.status === 200) parts++;

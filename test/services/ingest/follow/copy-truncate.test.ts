@@ -9,6 +9,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { expect, test } from 'vitest';
+import { UserError } from '../../../../core/errors.ts';
 import { site } from '../driver.ts';
 import { HEADER, lines, range, rows } from '../logs.ts';
 
@@ -102,7 +103,7 @@ test('a CSV log that goes on without a header keeps its columns, also across a c
   expect(bus.published).toEqual(range(0, 8));
 
   writeFileSync(path('clog'), rows(8, 12));
-  bus.after = () => Promise.reject(new Error('crash'));
+  bus.after = () => Promise.reject(new UserError('crash'));
   await poll().catch(() => {});
   await expect(ended).rejects.toThrow('crash');
   bus.after = async () => {};
