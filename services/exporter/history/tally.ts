@@ -69,7 +69,8 @@ export class Tally {
   }
 
   finish(): Summary {
-    const { shape, dbid, id } = this.model;
+    const { shape, site, dbid, id } = this.model;
+    const codepage = Codepage.named(site.codepage);
     if (shape.top) this.keepHighest(shape.top.measure, shape.top.count);
     const entries = [...this.entries.values()].filter((entry) => !shape.top || this.wanted(entry.keys));
     return {
@@ -81,7 +82,7 @@ export class Tally {
       parts: 1,
       totals: this.totals ?? this.model.totals,
       omitted: this.omitted,
-      entries: entries.sort(this.byKeys()),
+      entries: entries.sort((a, b) => compareKeys(shape, codepage, a.keys, b.keys)),
     };
   }
 
@@ -96,19 +97,12 @@ export class Tally {
     if (summary.reason !== 'late') this.reason = summary.reason;
   }
 
+  /** Of two equal entries the one that came first wins, as in the engine. */
   private keepHighest(measure: number, count: number): void {
-    const byKeys = this.byKeys();
-    const ranked = [...this.entries].sort(
-      ([, a], [, b]) => Number(b.measures[measure]) - Number(a.measures[measure]) || byKeys(a, b),
-    );
+    const ranked = [...this.entries].sort(([, a], [, b]) => Number(b.measures[measure]) - Number(a.measures[measure]));
     for (const [identity, entry] of ranked.slice(count)) {
       this.entries.delete(identity);
       this.omitted += entry.count;
     }
-  }
-
-  private byKeys(): (a: Entry, b: Entry) => number {
-    const codepage = Codepage.named(this.model.site.codepage);
-    return (a, b) => compareKeys(this.model.shape, codepage, a.keys, b.keys);
   }
 }

@@ -33,11 +33,11 @@ export function ask(id: string, submit: () => unknown, fault = ''): Promise<bool
 
 let toastTimer: number | undefined;
 
-/** Says for a few seconds what an action did. */
+/** Says what an action did, for long enough to read it. */
 export function toast(text: string, isFault = false): void {
   const element = byId('toast');
   element.textContent = text;
   element.classList.toggle('bad', isFault);
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => element.replaceChildren(), isFault ? 12_000 : 4000);
+  toastTimer = setTimeout(() => element.replaceChildren(), 3000 + 60 * text.length);
 }

@@ -111,9 +111,12 @@ export function takeOrders(refresh: () => void): void {
   };
   byId('new-report').onclick = async () => {
     const deck = byId<HTMLTextAreaElement>('deck');
-    if (!(await ask('deck-dialog', () => request('reports', { method: 'POST', body: deck.value })))) return;
-    deck.value = '';
-    toast('The deck is started.');
+    await ask('deck-dialog', async () => {
+      const response = await request('reports', { method: 'POST', body: deck.value });
+      const { reports, warnings }: { reports: ReportStatus[]; warnings: string[] } = await response.json();
+      deck.value = '';
+      toast([`Started ${reports.map(({ name }) => name).join(', ')}.`, ...warnings].join('\n'));
+    });
     refresh();
   };
 }
