@@ -1,0 +1,206 @@
+// The built page in a real Chromium, on a real `adascope run`.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { launchBrowser } from '../../../support/browser.ts';
+import { scratch, startService, toLines } from '../../../support/cli.ts';
+import { archive, entry, summaryOf } from '../../../support/exporter.ts';
+
+const DECK = "REPORT NAME=BYFILE,TITLE='LOAD BY FILE',INTERVAL=15\nDISPLAY FILE,NATPROG\nSUM COMMANDS\nAVERAGE ADADURA";
+const MARKUP = '<b>x</b>';
+
+/** Every ten seconds from 10:00 to 11:10 UTC on a day long past. File 20 is slow. */
+const LOG = Array.from({ length: 70 * 6 }, (_, step) => {
+  const TIMESTAMP = new Date(Date.parse('2024-03-04T10:00Z') + step * 10_000).toISOString();
+  const common = { TIMESTAMP, DBID: 12, CMD: 'L3', RSP: 0, ASSOIO: 1 };
+  return [
+    { ...common, FILE: 11, NATPROG: 'ORDERS', ADADURA: 0.00005 },
+    { ...common, FILE: 11, NATPROG: 'ORDERS', ADADURA: 0.00005 },
+    { ...common, FILE: 20, NATPROG: MARKUP, ADADURA: 0.2, RSP: 145 },
+    { ...common, FILE: 30, NATPROG: '=1+1', ADADURA: 0.00005 },
+  ];
+}).flat();
+
+let browser;
+beforeAll(async () => {
+  browser = await launchBrowser();
+}, 600_000);
+afterAll(() => browser?.close());
+
+/** Opens the page of a new service. The test fails if the page throws, breaks its policy or asks another origin. */
+async function open(fragment = '', { log = LOG, token, prepare, ...options } = {}) {
+  const folder = scratch({ 'r.deck': DECK });
+  await prepare?.(join(folder, 'data'));
+  const args = ['run', '-r', 'r.deck', '--data', 'data', '--timezone', 'Europe/Berlin', '--idle', '1h'];
+  const service = await startService(args, { cwd: folder, env: token && { ADASCOPE_TOKEN: token } });
+  const headers = token && { Authorization: `Bearer ${token}` };
+  const get = async (path) => (await fetch(`${service.url}/v1/${path}`, { headers })).json();
+  const post = (commands) => fetch(`${service.url}/v1/commands`, { method: 'POST', body: toLines(commands), headers });
+  if (log.length > 0) {
+    await post(log);
+    await until(async () => (await get('console/table?report=BYFILE&last=1d')).total[3]).toBe('1440');
+    await until(async () => (await get('console/overview?dbid=12&last=1d')).commands).toBeGreaterThan(1660);
+  }
+
+  const context = await browser.newContext({ timezoneId: 'America/New_York', ...options });
+  const page = await context.newPage();
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on(
+    'console',
+    (message) => /Content Security Policy|Trusted/.test(message.text()) && faults.push(message.text()),
+  );
+  page.on('request', (request) => request.url().includes(service.url) || faults.push(request.url()));
+  onTestFinished(async () => {
+    await context.close();
+    expect(faults).toEqual([]);
+  });
+  await page.clock.install();
+  const response = await page.goto(`${service.url}/${fragment}`);
+  const text = (selector) => until(() => page.locator(selector).innerText());
+  const column = (number) => until(() => page.locator(`#rows tbody td:nth-child(${number})`).allInnerTexts());
+  const refresh = () => page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
+  return { page, service, response, post, text, column, refresh };
+}
+
+const until = (read) => expect.poll(read, { timeout: 30_000 });
+const focused = (page) => page.evaluate(() => document.activeElement.id || document.activeElement.dataset.key);
+
+test("the overview of an old log opens on its latest data, in the reports' zone, and zooms", async () => {
+  const { page, response, text } = await open();
+  expect(response.headers()['content-security-policy']).toContain("default-src 'none'");
+  await text('#subtitle').toMatch(/4 Mar 2024, 11:00 – 12:09:\d0 Europe\/Berlin\s+The log ends \d+ years? ago/);
+  await text('#figures').toMatch(/Commands a second\s+0.4\s.*p50\s+50 µs.*p99\s+(198|199|200) ms.*Errors\s+25%/s);
+  await text('#files tbody tr:first-child').toMatch(/^20\s+200 ms/);
+  await text('#responses').toContain('Record held by another user');
+  expect(await page.locator('#simulated').isVisible()).toBe(false);
+
+  const chart = page.locator('.chart').first();
+  await chart.press('Home');
+  await text('.legend >> nth=0').toMatch(/4 Mar 11:00\s+All\s*0.4/);
+  const { x, y, width } = await chart.boundingBox();
+  await page.mouse.move(x + width * 0.4, y + 60);
+  await page.mouse.down();
+  await page.mouse.move(x + width * 0.6, y + 60, { steps: 4 });
+  await page.mouse.up();
+  await text('#subtitle').toMatch(/11:2\d\S* – 11:[34]\d/);
+  await page.goBack();
+  await text('#subtitle').toContain('11:00 – 12:09');
+
+  await page.getByRole('button', { name: 'Custom' }).click();
+  await page.getByLabel('From').fill('2024-03-03T01:00');
+  await page.getByLabel('To', { exact: true }).fill('2024-03-03T02:00');
+  await page.keyboard.press('Enter');
+  await text('#empty').toContain('No commands in this range');
+  expect(decodeURIComponent(page.url())).toContain('from=2024-03-03T00:00:00Z&to=2024-03-03T01:00:00Z');
+});
+
+test('a report is sorted, filtered, charted and downloaded by keyboard, and the URL keeps it all', async () => {
+  const { page, text, column } = await open('#/reports');
+  await page.getByRole('link', { name: 'BYFILE' }).press('Enter');
+  await column(3).toEqual(['120', '60', '60']);
+  await column(2).toEqual(['ORDERS', MARKUP, '=1+1']);
+  expect(await page.locator('#rows b').count()).toBe(0);
+
+  await page.getByRole('link', { name: '24h' }).press('Enter');
+  await column(3).toEqual(['720', '360', '360']);
+  await page.getByRole('link', { name: 'AVG(ADADURA)' }).press('Enter');
+  await column(1).toEqual(['20', '11', '30']);
+  await page.locator('#rows tbody a').first().press('ArrowDown');
+  await page.keyboard.press('Enter');
+  await text('#row-name').toContain('FILE 11 · NATPROG ORDERS');
+  await page.getByLabel('Value to chart').selectOption('SUM(COMMANDS)');
+  await until(async () => {
+    await page.locator('#row-chart .chart').press('Home');
+    return page.locator('#row-chart .legend').innerText();
+  }).toMatch(/4 Mar 11:00\s+180/);
+
+  await page.getByLabel('Filter rows').pressSequentially('1+1');
+  await column(1).toEqual(['30']);
+  expect(await focused(page)).toBe('filter');
+  await page.reload();
+  await column(1).toEqual(['30']);
+  await text('#row-name').toContain('FILE 11');
+
+  const downloading = page.waitForEvent('download');
+  await page.getByRole('button', { name: 'Download CSV' }).press('Enter');
+  const download = await downloading;
+  expect(download.suggestedFilename()).toBe('BYFILE.csv');
+  expect(readFileSync(await download.path(), 'utf8').split('\r\n')[1]).toMatch(/,12,30,'=1\+1,360,0.000050$/);
+});
+
+test('it refreshes by itself, keeps the focus on a row that moves, and says when the service is gone', async () => {
+  const { page, service, post, text, column, refresh } = await open('#/reports/BYFILE');
+  await column(1).toEqual(['11', '20', '30']);
+  await page.locator('#rows tbody a').nth(1).focus();
+  await post([{ ...LOG.at(-1), FILE: 1 }]);
+  await until(async () => {
+    await page.clock.fastForward(5000);
+    return page.locator('#rows tbody tr').count();
+  }).toBe(4);
+  expect(await focused(page)).toBe(JSON.stringify([12, 20, MARKUP]));
+
+  await service.stop('SIGKILL');
+  await refresh();
+  await text('#problem').toContain('The service does not answer');
+  await column(1).toEqual(['1', '11', '20', '30']);
+});
+
+test('orders work, close and purge ask first, and a report that is only archived can be viewed', async () => {
+  const prepare = (data) => archive(data, [summaryOf([entry(['ALICE'], 7)])]);
+  const { page, text, column } = await open('#/reports', { log: [], prepare });
+  const press = (name) => page.getByRole('button', { name, exact: true }).press('Enter');
+  const row = '#report-list tr:has-text("BYFILE")';
+  await press('Suspend BYFILE');
+  await text(row).toContain('suspended');
+  expect(await focused(page)).toBe('toggle BYFILE');
+  await page.keyboard.press('Enter');
+  await text(row).toContain('active');
+
+  await press('Purge BYFILE');
+  await text('#order-title').toBe('Purge BYFILE?');
+  // The focus starts on Cancel.
+  await page.keyboard.press('Enter');
+  await press('Close BYFILE');
+  await press('Close');
+  await text(row).toContain('closed');
+
+  await press('Start a report…');
+  await page.getByLabel('Deck').fill('REPORT NAME=NEW\nDISPLAY FIEL');
+  await press('Start');
+  await text('#deck-dialog .fault').toContain('Did you mean');
+  await page.getByLabel('Deck').fill('REPORT NAME=NEW\nDISPLAY FILE\nSUM COMMANDS');
+  await press('Start');
+  await page.getByRole('link', { name: 'NEW' }).click();
+  await text('#empty').toContain('The open interval has no commands yet');
+
+  await page.goBack();
+  await page.getByRole('link', { name: 'USERS' }).click();
+  await column(2).toEqual(['7']);
+  await page.getByRole('link', { name: 'Overview' }).click();
+  await text('#empty').toContain('Waiting for the first commands');
+  await page.goto(`${page.url()}reports/NOPE`);
+  await text('#problem').toContain('No report named "NOPE"');
+});
+
+test('it asks for the token, fits a narrow screen, and has a dark theme', async () => {
+  const options = { token: 'sesame', viewport: { width: 360, height: 700 }, colorScheme: 'dark' };
+  const { page, text, column } = await open('', options);
+  for (const token of ['wrong', 'sesame']) {
+    if (token === 'sesame') await text('#token-dialog .fault').toContain('refused that token');
+    await page.getByLabel('Token', { exact: true }).fill(token);
+    await page.keyboard.press('Enter');
+  }
+  await text('#title').toBe('Database 12');
+  const pageWidth = () => page.evaluate(() => document.documentElement.scrollWidth);
+  expect(await pageWidth()).toBe(360);
+
+  const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  const dark = await background();
+  await page.getByRole('button', { name: 'light and dark' }).click();
+  await page.goto(`${page.url()}#/reports/BYFILE`);
+  await page.reload();
+  await column(1).toEqual(['11', '20', '30']);
+  expect([dark, await background()]).toEqual(['rgb(13, 17, 23)', 'rgb(245, 246, 248)']);
+  expect(await pageWidth()).toBe(360);
+});

@@ -1,0 +1,29 @@
+import { Registry } from 'prom-client';
+import { UnknownReport } from '../../../../core/orders.ts';
+import { createApp } from '../../../../platform/server.ts';
+import { createConsole } from '../../../../services/exporter/console/console.ts';
+
+/** The console on a data folder, with no network. `open` has the open intervals of each running report. */
+export function consoleOn(folder, open = {}) {
+  const reports = {
+    list: async () => Object.keys(open).map((name) => ({ name })),
+    view: async (name) => open[name] ?? Promise.reject(new UnknownReport(`No report ${name}.`)),
+  };
+  const warnings = [];
+  let stop;
+  const clock = { sleep: async () => stop.abort() };
+  const context = { clock, log: { warn: (text) => warnings.push(text), error() {} }, registry: new Registry() };
+  const service = createConsole({ folder, reports, simulated: false }, context);
+  const app = createApp([service], undefined, context);
+  const request = (path, query = {}) => app.request(`${path}?${new URLSearchParams(query)}`);
+  return {
+    warnings,
+    request,
+    get: async (route, query) => (await request(`/v1/console${route}`, query)).json(),
+    /** One round of the service's own work. */
+    digest() {
+      stop = new AbortController();
+      return service.run(stop.signal);
+    },
+  };
+}
