@@ -26,7 +26,9 @@ export type Summaries = AsyncIterable<Summary> | Iterable<Summary>;
 
 /** Equal for two shapes whose entries can be merged. A title, an interval or a field's length makes no difference. */
 export function definitionOf({ keys, measures, histograms, calculations, top }: ReportShape): string {
-  return JSON.stringify([keys.map(({ name, kind }) => [name, kind]), measures, histograms, calculations, top]);
+  // Listing the members also fixes their order, which differs between the engine's objects and Avro's.
+  const members = ['name', 'kind', 'field', 'source', 'parameter', 'count', 'measure'];
+  return JSON.stringify([keys, measures, histograms, calculations, top], members);
 }
 
 interface Definition {
