@@ -5,9 +5,9 @@ import { DIGEST_STEPS } from './digests.ts';
 import { type FileLoad, Load, type Sample } from './load.ts';
 import { type Recording, SAMPLE_LENGTH } from './store.ts';
 
-const MAX_POINTS = 400;
+const MAX_POINTS = 300;
 const LISTED = 8;
-const STEPS = [SAMPLE_LENGTH, ...[0.5, 1, 5, 10, 30].map((n) => n * MINUTE), ...[1, 2, 6, 12].map((n) => n * HOUR)];
+const STEPS = [SAMPLE_LENGTH, ...[0.5, 1, 2, 5, 10, 30].map((n) => n * MINUTE), ...[1, 3, 6, 12].map((n) => n * HOUR)];
 
 export async function overviewOf(dbid: number, recording: Recording, asked: Span): Promise<Overview> {
   const { extent } = recording;
@@ -19,11 +19,7 @@ export async function overviewOf(dbid: number, recording: Recording, asked: Span
   const { start, end } =
     length > 0 ? { start: Math.max(range.start, extent.start), end: Math.min(range.end, extent.end) } : asked;
 
-  const first = floorTo(start, step);
-  const loads = Array.from({ length: length > 0 ? Math.ceil((end - first) / step) : 0 }, () => new Load());
-  if (length > 0)
-    await recording.read(range, grain, (sample) => loads[Math.floor((sample.start - first) / step)].add(sample));
-  const samples = loads.map((load, at) => load.toSample(Math.max(first + at * step, start)));
+  const samples = length > 0 ? await inSteps({ start, end }, step, (take) => recording.read(range, grain, take)) : [];
   const points = samples.map((sample, at) => figuresOf(sample, samples[at + 1]?.start ?? end));
   const total = samples.reduce((sum, sample) => sum.add(sample), new Load()).toSample(start);
   const figures = figuresOf(total, end);
@@ -42,6 +38,20 @@ export async function overviewOf(dbid: number, recording: Recording, asked: Span
     files: slowestFilesOf(total),
     responses: total.responses.sort((a, b) => b.commands - a.commands || a.code - b.code).slice(0, LISTED),
   };
+}
+
+/**
+ * Merges samples into steps that begin at multiples of `step`, so that a moving range does not make the lines
+ * shiver. Less than half a step at either end joins its neighbour, since so few commands would draw a spike.
+ */
+async function inSteps({ start, end }: Span, step: number, read: (take: (sample: Sample) => void) => Promise<void>) {
+  const first = Math.round(start / step);
+  const loads = Array.from({ length: Math.max(1, Math.round(end / step) - first) }, () => new Load());
+  await read((sample) => {
+    const at = Math.floor(sample.start / step) - first;
+    loads[Math.max(0, Math.min(at, loads.length - 1))].add(sample);
+  });
+  return loads.map((load, at) => load.toSample(at === 0 ? start : (first + at) * step));
 }
 
 function sumOf({ files }: Sample, name: keyof FileLoad): number {

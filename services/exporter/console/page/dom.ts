@@ -34,6 +34,8 @@ export function table(label: string, head: Child[], rows: Child[], foot?: Child)
 }
 
 export const numberHead = (text: string) => h('th', { class: 'number' }, text);
+/** Of a column whose numbers have a `bar`. */
+export const barredHead = (text: string) => h('th', { class: 'number barred' }, text);
 export const numberCell = (...children: Child[]) => h('td', { class: 'number' }, ...children);
 
 /** A thin bar beside a number that says the same. */

@@ -1,7 +1,7 @@
 import type { Figure, Overview } from '../api.ts';
 import { Chart } from './chart.ts';
 import { get } from './client.ts';
-import { bar, byId, h, numberCell, numberHead, patch, table } from './dom.ts';
+import { bar, barredHead, byId, h, numberCell, numberHead, patch, table } from './dom.ts';
 import { reveal, setHeading, showEmpty, type Visit } from './frame.ts';
 import { amount, duration, type Format, grouped, orDash, percent, plural } from './numbers.ts';
 import { linkWith } from './place.ts';
@@ -23,7 +23,7 @@ function panel(title: string, format: Format, ...lines: [Figure, string, string]
 const PANELS = [
   panel('Commands a second', amount, ['commands', 'All', 'teal']),
   panel('Response time', duration, ['p50', 'p50', 'teal'], ['p95', 'p95', 'violet'], ['p99', 'p99', 'amber']),
-  panel('Errors a second', amount, ['errors', 'Not 0 or 3', 'red']),
+  panel('Errors a second', amount, ['errors', 'Response not 0 or 3', 'red']),
   panel('I/Os a second', amount, ['asso', 'Asso', 'blue'], ['data', 'Data', 'teal'], ['work', 'Work', 'amber']),
 ];
 
@@ -79,7 +79,11 @@ function figuresOf({ figures, series, commands }: Overview): HTMLElement[] {
 }
 
 function filesOf({ files }: Overview): HTMLElement {
-  const head = [h('th', {}, 'File'), ...['Average', 'Longest', 'Commands', 'Errors', 'Share of time'].map(numberHead)];
+  const head = [
+    h('th', {}, 'File'),
+    barredHead('Average'),
+    ...['Longest', 'Commands', 'Errors', 'Share of time'].map(numberHead),
+  ];
   const rows = files.map(({ file, average, longest, commands, errors, timeShare }) =>
     h(
       'tr',
@@ -103,5 +107,5 @@ function responsesOf({ responses }: Overview): HTMLElement {
       numberCell(grouped(commands), bar(commands / responses[0].commands)),
     ),
   );
-  return table('Error responses', [h('th', {}, 'Code'), h('th', {}, 'Meaning'), numberHead('Commands')], rows);
+  return table('Error responses', [h('th', {}, 'Code'), h('th', {}, 'Meaning'), barredHead('Commands')], rows);
 }

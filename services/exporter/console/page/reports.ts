@@ -2,7 +2,7 @@
 import type { Action, ReportStatus } from '../../../../core/orders.ts';
 import { get, request } from './client.ts';
 import { ask, toast } from './dialog.ts';
-import { bar, byId, h, numberCell, numberHead, patch, table } from './dom.ts';
+import { bar, barredHead, byId, h, numberCell, numberHead, patch, table } from './dom.ts';
 import { reveal, setHeading, showEmpty, stateBadge, type Visit } from './frame.ts';
 import { bytes, grouped } from './numbers.ts';
 import { reportLink } from './place.ts';
@@ -43,7 +43,7 @@ export async function showReports({ about, signal }: Visit): Promise<void> {
   }
   const head = [
     ...['Report', 'State', 'Interval'].map((name) => h('th', {}, name)),
-    ...['Commands', 'Entries', 'Storage', 'Orders'].map(numberHead),
+    ...[numberHead('Commands'), numberHead('Entries'), barredHead('Storage'), numberHead('Orders')],
   ];
   patch(byId('report-list'), table('Reports', head, [...reports.map(runningRow), ...archived.map(archivedRow)]));
   reveal('reports');
@@ -76,7 +76,7 @@ function runningRow(report: ReportStatus): HTMLElement {
     numberCell(isSummary && bytes(report.storageBytes), isSummary && bar(fullest / report.maxStorageBytes)),
     h(
       'td',
-      { class: 'number orders' },
+      { class: 'number' },
       button(state === 'active' ? 'suspend' : 'start', 'toggle'),
       button('close', 'close', state === 'closed' || state === 'purged'),
       button('purge', 'purge', state === 'purged'),

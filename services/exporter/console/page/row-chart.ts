@@ -51,8 +51,12 @@ export async function showRowChart(visit: Visit, table: Table, range: Record<str
   const isEmpty = periods.length === 0 || columns.length === 0;
   byId('row-empty').hidden = !isEmpty;
   for (const element of [select, chart.legend, chart.element]) element.hidden = isEmpty;
-  card.hidden = false;
-  if (!visit.isRefresh) card.scrollIntoView({ block: 'nearest' });
+  if (card.hidden) {
+    card.hidden = false;
+    // The table has shrunk to make room.
+    document.querySelector('#rows [aria-current]')?.scrollIntoView({ block: 'nearest' });
+    card.scrollIntoView({ block: 'nearest' });
+  }
   if (isEmpty) return;
 
   // A step needs a point where it ends, unless the next one starts there.

@@ -55,7 +55,7 @@ test('any range counts the commands of the time that it covers, with digests or 
     const covered = times.filter((time) => time >= overview.start * SECOND && time < overview.end * SECOND);
     expect(covered).toContain(from);
     expect(overview.commands).toBe(covered.length);
-    expect(overview.times.length).toBeLessThanOrEqual(402);
+    expect(overview.times.length).toBeLessThanOrEqual(302);
     expect(await consoleOn(digested).get('/overview', query)).toEqual(overview);
   });
   await fc.assert(property, { numRuns: 30 });
@@ -65,7 +65,7 @@ test('a steady load has a level line, also in a first and last step that are cut
   const folder = scratch();
   await archive(folder, steady(TEN + 70 * SECOND, 3000));
   const { series, stepSeconds } = await consoleOn(folder).get('/overview', { dbid: 12, last: '24h' });
-  expect([stepSeconds, [...new Set(series.commands)]]).toEqual([300, [5]]);
+  expect([stepSeconds, [...new Set(series.commands)]]).toEqual([120, [5]]);
 });
 
 test('a long range is read from the digests', async () => {
