@@ -87,10 +87,12 @@ export function post({ url }, body, key) {
   return fetch(`${url}/v1/commands`, { method: 'POST', body, headers: key ? { 'Idempotency-Key': key } : {} });
 }
 
-/** Waits until this process has published so many commands of the database. */
-export function ingested({ url }, count, dbid = 12) {
-  const metrics = async () => (await fetch(`${url}/metrics`)).text();
-  return expect
-    .poll(metrics, { timeout: 50_000 })
-    .toContain(`adascope_ingested_commands_total{dbid="${dbid}"} ${count}\n`);
+/** How many commands of the database this process has published. */
+export async function ingestedCount({ url }, dbid = 12) {
+  const metrics = await (await fetch(`${url}/metrics`)).text();
+  return Number(new RegExp(`^adascope_ingested_commands_total{dbid="${dbid}"} (\\d+)$`, 'm').exec(metrics)?.[1] ?? 0);
+}
+
+export function ingested(service, count, dbid = 12) {
+  return expect.poll(() => ingestedCount(service, dbid), { timeout: 50_000 }).toBe(count);
 }

@@ -44,9 +44,10 @@ test.each([
 test('small files with the same header, or of one line without an end, are told apart', async () => {
   const files = [HEADER + rows(1, 4), HEADER + rows(4, 5), HEADER, line(5).trim(), line(6).trim()];
   const { path, bus, ingest } = site();
-  for (const content of [...files, ...files]) {
-    writeFileSync(path('a'), content);
-    await ingest(['a']);
+  for (const [at, content] of [...files, ...files].entries()) {
+    writeFileSync(path(`${at}`), content);
+    rmSync(path(`${at - 1}`), { force: true });
+    await ingest([`${at}`]);
   }
   expect(bus.published).toEqual(range(1, 7));
 });
