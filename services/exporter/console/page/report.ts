@@ -37,7 +37,7 @@ export async function showReport(visit: Visit): Promise<void> {
   showScope({ databases: [...about.databases, ...table.databases], dbid, offersAll: true, range, offersOpen, covered });
   setHeading(
     report,
-    table.title !== report && table.title !== '' && h('b', {}, table.title),
+    table.title !== report && table.title !== '' && h('strong', {}, table.title),
     covered ? spanText(covered) : undefined,
     running && stateBadge(status?.state ?? 'archived'),
   );
