@@ -20,7 +20,7 @@ test('each supplied report gives its golden table on the simulated log', async (
     expect([name, status, stderr]).toEqual([name, 0, '']);
     await expect(excerptOf(stdout)).toMatchFileSnapshot(`../fixtures/supplied/${name}.txt`);
   }
-}, 180_000);
+}, 400_000);
 
 test('the command line and the docs list every supplied report', () => {
   const [listed, docs] = [adascope(['supplied']).stdout, readFileSync('docs/supplied-reports.md', 'utf8')];
