@@ -19,6 +19,8 @@ export interface Listening {
 export type Served = Omit<Service, 'run'>;
 
 const CLOSING_MILLIS = 2000;
+/** Longer than the idle time of usual clients and proxies, so that no POST meets a connection just as we close it. */
+const KEEP_ALIVE_MILLIS = 75_000;
 
 /** The routes of all the services in a process, with /metrics, /healthz and /readyz. */
 export function createApp(services: readonly Served[], token: string | undefined, context: ServiceContext): Hono {
@@ -61,6 +63,7 @@ export function createApp(services: readonly Served[], token: string | undefined
 
 export async function listen(app: Hono, { host, port }: Address): Promise<Listening> {
   const server = createAdaptorServer({ fetch: app.fetch }) as Server;
+  server.keepAliveTimeout = KEEP_ALIVE_MILLIS;
   const shown = host.includes(':') ? `[${host}]` : host;
   try {
     await once(server.listen(port, host), 'listening');
