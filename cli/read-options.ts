@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import { fieldsOf, type ReportDefinition } from '../core/deck/definition.ts';
+import { fieldsOf, hasDetailExit, type ReportDefinition } from '../core/deck/definition.ts';
 import { UsageError } from '../core/errors.ts';
 import { Catalogue } from '../core/fields/catalogue.ts';
 import { BUFFERS, RAW } from '../core/fields/field.ts';
 import type { Codepage } from '../core/text/codepage.ts';
 import { MILLISECOND } from '../core/time/micros.ts';
 import type { TimeZone } from '../core/time/zone.ts';
-import { hasDetailExit } from '../services/aggregator/engine/report.ts';
 import type { ReadOptions } from '../services/ingest/readers/reader.ts';
 import { codepageOption, oneOf, option, timezoneOption, wholeNumber } from './options.ts';
 

@@ -16,13 +16,13 @@ export function encodeBatch(batch: CommandBatch, source: string, maxBytes: numbe
   writer.string(source);
   writer.longs(stepsOf(batch.time, scratch));
   writer.longs(stepsOf(batch.position, scratch));
-  writer.array([...batch.numbers.keys()], (name) => {
+  writer.array([...batch.numbers], ([name, values]) => {
     writer.string(name);
-    writer.longs(batch.numbers.get(name) as Float64Array);
+    writer.longs(values);
   });
-  writer.array([...batch.texts.keys()], (name) => {
+  writer.array([...batch.texts], ([name, column]) => {
     writer.string(name);
-    writer.array(compact(batch.texts.get(name) as TextColumn, scratch), (text) => writer.string(text));
+    writer.array(compact(column, scratch), (text) => writer.string(text));
     writer.longs(scratch);
   });
   const message = writer.take();

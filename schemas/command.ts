@@ -1,4 +1,4 @@
-import { ABSENT, type CommandBatch, type TextColumn } from '../core/batch/batch.ts';
+import { ABSENT, type CommandBatch } from '../core/batch/batch.ts';
 import type { Cell } from '../core/fields/field.ts';
 import { FORMAT_VERSION, PREFIX_LENGTH, Schema } from './schema.ts';
 import { WireReader, WireWriter } from './wire.ts';
@@ -18,8 +18,7 @@ export interface PlainCommand {
 
 /** A `Command` message for each row, with the fields that the row gives. */
 export function encodeEachCommand(batch: CommandBatch, source: string): Buffer[] {
-  const numbers = [...batch.numbers.keys()].map((name) => [name, batch.numbers.get(name) as Float64Array] as const);
-  const texts = [...batch.texts.keys()].map((name) => [name, batch.texts.get(name) as TextColumn] as const);
+  const [numbers, texts] = [[...batch.numbers], [...batch.texts]];
   return Array.from({ length: batch.count }, (_, row) => {
     let cmd = '';
     const fields: PlainCommand['fields'] = [];

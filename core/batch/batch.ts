@@ -17,21 +17,16 @@ export interface CommandBatch {
   time: Float64Array;
   /** Where each command stands in its source. It rises strictly, and is the same whenever the source is read. */
   position: Float64Array;
-  /** The input's own columns, by main field name. Only `get` and `keys` are used, so decoding can be lazy. */
-  numbers: ColumnSet<Float64Array>;
-  texts: ColumnSet<TextColumn>;
-}
-
-export interface ColumnSet<T> {
-  get(name: string): T | undefined;
-  keys(): Iterable<string>;
+  /** The input's own columns, by main field name. */
+  numbers: ReadonlyMap<string, Float64Array>;
+  texts: ReadonlyMap<string, TextColumn>;
 }
 
 type Values = Float64Array | Int32Array;
 
 function mapColumns(batch: CommandBatch, count: number, take: <T extends Values>(values: T) => T): CommandBatch {
-  const mapSet = <T>(set: ColumnSet<T>, map: (column: T) => T) =>
-    new Map([...set.keys()].map((name) => [name, map(set.get(name) as T)]));
+  const mapSet = <T>(set: ReadonlyMap<string, T>, map: (column: T) => T) =>
+    new Map(Array.from(set, ([name, column]) => [name, map(column)]));
   return {
     dbid: batch.dbid,
     count,

@@ -61,3 +61,7 @@ export function fieldsOf({ shape, condition }: ReportDefinition): string[] {
   const shown = [...shape.keys.map((key) => key.name), ...shape.measures.map((measure) => measure.field)];
   return [...new Set([...shown, ...shape.histograms, ...tested(condition)])];
 }
+
+export function hasDetailExit({ type, exit }: ReportDefinition): boolean {
+  return type === 'detail' && exit !== null;
+}

@@ -1,4 +1,4 @@
-import { entryBytesOf, fieldsOf, type ReportDefinition } from '../../../core/deck/definition.ts';
+import { entryBytesOf, fieldsOf, hasDetailExit, type ReportDefinition } from '../../../core/deck/definition.ts';
 import { Catalogue } from '../../../core/fields/catalogue.ts';
 import type { Action, DatabaseStatus } from '../../../core/orders.ts';
 import type { Detail, Reason, Summary } from '../../../core/summary/summary.ts';
@@ -149,8 +149,4 @@ export class Report {
   private byDatabase(): [number, Run<Windows>][] {
     return [...this.runs].sort(([a], [b]) => a - b);
   }
-}
-
-export function hasDetailExit({ type, exit }: ReportDefinition): boolean {
-  return type === 'detail' && exit !== null;
 }

@@ -78,9 +78,8 @@ export class Shelf {
 }
 
 function estimateBytes({ count, numbers, texts }: CommandBatch): number {
-  let bytes = (2 + [...numbers.keys()].length) * (8 * count + COLUMN_OVERHEAD_BYTES);
-  for (const name of texts.keys()) {
-    const { codes, dictionary } = texts.get(name) as TextColumn;
+  let bytes = (2 + numbers.size) * (8 * count + COLUMN_OVERHEAD_BYTES);
+  for (const { codes, dictionary } of texts.values()) {
     bytes += (4 + dictionary[codes[count >> 1]].length) * count + COLUMN_OVERHEAD_BYTES;
   }
   return bytes;
@@ -95,7 +94,6 @@ function standalone(batch: CommandBatch): CommandBatch {
   };
   return {
     ...batch,
-    numbers: new Map([...batch.numbers.keys()].map((name) => [name, batch.numbers.get(name) as Float64Array])),
-    texts: new Map([...batch.texts.keys()].map((name) => [name, compact(batch.texts.get(name) as TextColumn)])),
+    texts: new Map(Array.from(batch.texts, ([name, column]) => [name, compact(column)])),
   };
 }
