@@ -18,6 +18,10 @@ export function mergeMeasure(kind: Measure['kind'], a: Exact, b: Exact): Exact {
   return a < b === (kind === 'min') ? a : b;
 }
 
+export function mergeTotals(shape: ReportShape, a: Exact[], b: Exact[]): Exact[] {
+  return shape.measures.map(({ kind }, at) => mergeMeasure(kind, a[at], b[at]));
+}
+
 /** Adds `other` into `target`, as if one entry had taken the commands of both. */
 export function mergeEntry(shape: ReportShape, target: Entry, other: Entry): void {
   // An entry that an exit zeroed has no minimum.

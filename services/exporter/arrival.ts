@@ -9,7 +9,7 @@ import { summaryCodec } from '../../schemas/summary.ts';
 import type { Append } from './archive/store.ts';
 import { overviewAppendOf } from './console/overview/samples.ts';
 
-type Message = Delivery['messages'][number];
+export type Message = Delivery['messages'][number];
 
 export type Arrival =
   | { kind: 'metrics'; summary: Summary; overview: Append }
@@ -37,8 +37,7 @@ export function arrivalOf({ topic, value }: Message, warn: (message: string) => 
   if (keys.length !== 3 || measures.length !== 4 || histograms.length !== 1) {
     throw new Error(`it is not the ${METRICS_REPORT} report of this release`);
   }
-  const { name, day, bytes } = overviewAppendOf(summary);
-  return { kind: 'metrics', summary, overview: { path: `overview/${name}/${day}.bin`, bytes } };
+  return { kind: 'metrics', summary, overview: overviewAppendOf(summary) };
 }
 
 function checkSummary({ shape, start, end, totals, entries }: Summary): void {

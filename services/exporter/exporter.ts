@@ -7,7 +7,7 @@ import type { Service, ServiceContext } from '../../platform/service.ts';
 import { Archive } from './archive/archive.ts';
 import { Retention } from './archive/retention.ts';
 import { type Append, Store } from './archive/store.ts';
-import { type Arrival, arrivalOf, setAside } from './arrival.ts';
+import { type Arrival, arrivalOf, type Message, setAside } from './arrival.ts';
 import { LiveMetrics, type SavedMetrics } from './metrics/live-metrics.ts';
 import { feedsMetrics, type MetricsConfig } from './metrics/recorder.ts';
 import { RemoteWrite, type RemoteWriteConfig, type SavedRemoteWrite } from './remote-write/remote-write.ts';
@@ -129,7 +129,7 @@ class Exporter implements Service {
     this.lag.set(lag);
   }
 
-  private admit(message: Delivery['messages'][number], appends: Append[]): Arrival | undefined {
+  private admit(message: Message, appends: Append[]): Arrival | undefined {
     try {
       return arrivalOf(message, this.warn);
     } catch (error) {

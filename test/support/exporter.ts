@@ -76,7 +76,7 @@ export function metricsOf(commands, more = {}) {
   return summaryOf([...entries.values()], { shape: METRICS_SHAPE, ...more });
 }
 
-export function messageOf(value) {
+function messageOf(value) {
   if ('topic' in value) return value;
   return 'shape' in value
     ? { topic: 'summaries', value: summaryCodec.encode(value) }
@@ -97,7 +97,7 @@ export function testClock(now = Date.now() * MILLISECOND) {
   return clock;
 }
 
-export const METRICS_CONFIG = { buckets: parseBuckets(DEFAULT_BUCKETS), maxSeries: 50_000 };
+const METRICS_CONFIG = { buckets: parseBuckets(DEFAULT_BUCKETS), maxSeries: 50_000 };
 
 /** `deliver` takes summaries, details or raw messages, and resolves when they are committed. */
 export async function startExporter(folder, { clock = testClock(), ...config } = {}) {

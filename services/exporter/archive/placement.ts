@@ -6,7 +6,7 @@ import { containerHeader } from '../../../schemas/container.ts';
 import { firstValueOf, listReports, namesIn, numbered, parseFileName, type Section } from './read.ts';
 
 /** What the archive must know of summaries or of details. */
-export interface Kind<T extends object> {
+interface Kind<T extends object> {
   section: Section;
   codec: Codec<T>;
   reportOf(value: T): string;

@@ -25,14 +25,14 @@ export interface ArchiveFile {
   bytes: number;
 }
 
-export interface ArchivedReport {
+interface ArchivedReport {
   report: string;
   /** In the data folder, for `listFiles`. */
   place: string;
 }
 
 /** Both are YYYY-MM-DD and included. */
-export interface Days {
+interface Days {
   from?: string;
   to?: string;
 }

@@ -4,7 +4,7 @@ import { Timeline, type TimelineConfig } from '../log-time/timeline.ts';
 import { type Family, type Labels, labelsOf } from '../metrics/family.ts';
 import { TrackFile } from './track-file.ts';
 
-export interface BackfillConfig extends TimelineConfig {
+interface BackfillConfig extends TimelineConfig {
   /** Time between samples: a multiple of the always-on report's interval. */
   stepMicros: number;
 }

@@ -7,7 +7,7 @@ import type { Track } from '../log-time/pass.ts';
 import type { Family, Labels } from '../metrics/family.ts';
 import type { Row } from '../metrics/series.ts';
 
-export interface StoredTrack {
+interface StoredTrack {
   family: Family;
   labels: Labels;
   /** Where each stretch of its points lies in the file, in numbers. */

@@ -12,7 +12,7 @@ export function createConsole(config: ConsoleConfig, { clock, log }: ServiceCont
   const warnOf = warnOnce(log);
   const warn = (cause: string) => warnOf(`Long ranges in the console may be slow. ${cause}`);
   return {
-    routes: consoleRoutes(config),
+    routes: consoleRoutes(config, store),
     async run(stop) {
       while (!stop.aborted) {
         // A cache is no reason to stop the pipeline.

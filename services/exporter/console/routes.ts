@@ -8,7 +8,7 @@ import { listReports, namesIn } from '../archive/read.ts';
 import type { About, Table } from './api.ts';
 import { assetRoutes } from './assets.ts';
 import { overviewOf } from './overview/overview.ts';
-import { OverviewStore } from './overview/store.ts';
+import type { OverviewStore } from './overview/store.ts';
 import { dbidOf, optional, rangeOf, required, resolveRange, rowOf } from './parameters.ts';
 import { ReportData } from './tables/report-data.ts';
 import { NO_SERIES, seriesOf } from './tables/series.ts';
@@ -37,8 +37,7 @@ const NO_TABLE: Omit<Table, 'notes'> = {
   total: [],
 };
 
-export function consoleRoutes({ folder, reports, simulated }: ConsoleConfig): Hono {
-  const store = new OverviewStore(folder);
+export function consoleRoutes({ folder, reports, simulated }: ConsoleConfig, store: OverviewStore): Hono {
   const data = new ReportData(folder, reports);
   const archivedNames = archivedNamesIn(folder);
   const reportOf = (request: HonoRequest) => required(optional(request, 'report'), 'report');

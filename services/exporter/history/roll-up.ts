@@ -22,7 +22,7 @@ export interface HistoryQuery {
   stop?: AbortSignal;
 }
 
-export type Summaries = AsyncIterable<Summary> | Iterable<Summary>;
+type Summaries = AsyncIterable<Summary> | Iterable<Summary>;
 
 /** Equal for two shapes whose entries can be merged. A title, an interval or a field's length makes no difference. */
 export function definitionOf({ keys, measures, histograms, calculations, top }: ReportShape): string {

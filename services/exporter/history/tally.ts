@@ -1,7 +1,7 @@
 import type { Cell } from '../../../core/fields/field.ts';
 import type { Exact } from '../../../core/summary/exact.ts';
-import { compareKeys, emptyEntry, mergeEntry, mergeMeasure } from '../../../core/summary/merge.ts';
-import type { Entry, Reason, ReportShape, Summary } from '../../../core/summary/summary.ts';
+import { compareKeys, emptyEntry, mergeEntry, mergeTotals } from '../../../core/summary/merge.ts';
+import type { Entry, Reason, Summary } from '../../../core/summary/summary.ts';
 import { Codepage } from '../../../core/text/codepage.ts';
 import type { Span } from '../../../core/time/micros.ts';
 
@@ -9,10 +9,6 @@ export type EntryTest = (keys: Cell[]) => boolean;
 
 /** A histogram takes about as much memory as this many plain entries. */
 const HISTOGRAM_WEIGHT = 5;
-
-export function mergeTotals(shape: ReportShape, a: Exact[], b: Exact[]): Exact[] {
-  return shape.measures.map(({ kind }, at) => mergeMeasure(kind, a[at], b[at]));
-}
 
 /** Merges summaries of one definition and database, as if one interval had taken all their commands. */
 export class Tally {

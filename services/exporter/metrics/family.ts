@@ -4,7 +4,7 @@ import { SECOND } from '../../../core/time/micros.ts';
 export type Labels = Readonly<Record<string, string>>;
 
 /** One of the series that a row stands for. A histogram's row has many; any other row has one. */
-export interface Line {
+interface Line {
   name: string;
   le?: string;
   /** Values are kept whole, such as microseconds, and divided when shown. */

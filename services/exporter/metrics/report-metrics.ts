@@ -1,5 +1,5 @@
 import type { Exact } from '../../../core/summary/exact.ts';
-import { emptyEntry, mergeEntry, mergeMeasure } from '../../../core/summary/merge.ts';
+import { emptyEntry, mergeEntry, mergeTotals } from '../../../core/summary/merge.ts';
 import type { Entry, Summary } from '../../../core/summary/summary.ts';
 import { valuesOf } from '../../../core/summary/values.ts';
 import { type Labels, labelValue } from './family.ts';
@@ -64,8 +64,7 @@ export class ReportMetrics {
     const known = this.latest.get(key);
     if (known && start < known.start) return undefined;
     if (known?.start === start && known.definition === definition) {
-      if (part === 1)
-        known.totals = shape.measures.map(({ kind }, at) => mergeMeasure(kind, known.totals[at], totals[at]));
+      if (part === 1) known.totals = mergeTotals(shape, known.totals, totals);
       return known;
     }
     this.clearGauges(owner);

@@ -19,7 +19,7 @@ export interface Row {
   changed: number;
 }
 
-export interface Table {
+interface Table {
   family: Family;
   rows: Map<string, Row>;
 }

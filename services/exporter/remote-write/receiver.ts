@@ -6,7 +6,7 @@ export interface Receiver {
   authorization?: string;
 }
 
-export interface Failure {
+interface Failure {
   /** Sending the same request again cannot help. */
   final: boolean;
   message: string;

@@ -7,6 +7,7 @@ import { codeOf, messageOf, UserError } from '../../../../core/errors.ts';
 import type { Summary } from '../../../../core/summary/summary.ts';
 import { isoOf, type Span } from '../../../../core/time/micros.ts';
 import { fileError } from '../../../../platform/files.ts';
+import type { Append } from '../../archive/store.ts';
 import { type Sample, sampleOf } from './load.ts';
 
 const VERSION = 1;
@@ -42,9 +43,12 @@ export function frameOf(sample: Sample): Buffer {
   return Buffer.concat([head, body]);
 }
 
-/** What the archive appends for one part of a summary of METRICS_REPORT, and to which database's and day's file. */
-export function overviewAppendOf(summary: Summary): { name: string; day: string; bytes: Buffer } {
-  return { name: String(summary.dbid), day: isoOf(summary.start).slice(0, 10), bytes: frameOf(sampleOf(summary)) };
+/** What the archive appends for one part of a summary of METRICS_REPORT. */
+export function overviewAppendOf(summary: Summary): Append {
+  return {
+    path: `overview/${summary.dbid}/${isoOf(summary.start).slice(0, 10)}.bin`,
+    bytes: frameOf(sampleOf(summary)),
+  };
 }
 
 type TakeFrame = (start: number, decode: () => Sample) => void;

@@ -11,7 +11,7 @@ import { scanFile } from './samples.ts';
 /** The interval of METRICS_REPORT. */
 export const SAMPLE_LENGTH = 10 * SECOND;
 
-export interface Extent extends Span {
+interface Extent extends Span {
   /** Of the latest sample. */
   timezone: string;
 }

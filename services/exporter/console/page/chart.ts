@@ -8,7 +8,7 @@ import { DAY, partsOf } from './times.ts';
 /** The library comes as a classic script, which needs no bundler and no inline import map. */
 declare const uPlot: typeof Plot;
 
-export interface ChartOptions {
+interface ChartOptions {
   label: string;
   /** `tone` is a class that gives the colour. */
   lines: { label: string; tone: string }[];
@@ -16,7 +16,7 @@ export interface ChartOptions {
   style: 'area' | 'logarithmic' | 'steps';
 }
 
-export interface ChartData {
+interface ChartData {
   timezone: string;
   times: number[];
   lines: (number | null)[][];

@@ -3,7 +3,7 @@ import type { Covered } from '../api.ts';
 import { plural } from './numbers.ts';
 
 export const MINUTE = 60;
-export const HOUR = 3600;
+const HOUR = 3600;
 export const DAY = 86_400;
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 const UNITS = { year: 365 * DAY, month: 30 * DAY, day: DAY, hour: HOUR, minute: MINUTE, second: 1 };

@@ -15,7 +15,7 @@ import { matcherOf } from './columns.ts';
 /** The console shares its process with the pipeline, so it merges less at once than `adascope history` does. */
 const MAX_ENTRIES = 200_000;
 
-export interface Selection {
+interface Selection {
   report: string;
   /** Without it, the open intervals. */
   range?: AskedRange;
@@ -23,7 +23,7 @@ export interface Selection {
   filter: string;
 }
 
-export interface Gathered {
+interface Gathered {
   /** Of the newest definition, one for each database. */
   summaries: Summary[];
   notes: string[];

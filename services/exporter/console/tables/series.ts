@@ -8,7 +8,7 @@ import type { HistoryQuery } from '../../history/roll-up.ts';
 import type { RowSeries } from '../api.ts';
 import { fingerprintOf, valueColumnsOf, valueTexts } from './columns.ts';
 
-export interface RowChoice {
+interface RowChoice {
   /** The database, then the keys. */
   row: [number, ...Cell[]];
   definition: string;

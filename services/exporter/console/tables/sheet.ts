@@ -1,16 +1,15 @@
 import type { Cell } from '../../../../core/fields/field.ts';
 import type { Exact } from '../../../../core/summary/exact.ts';
-import { compareCells, emptyEntry, mergeEntry } from '../../../../core/summary/merge.ts';
+import { compareCells, emptyEntry, mergeEntry, mergeTotals } from '../../../../core/summary/merge.ts';
 import type { Entry, ReportShape, Summary } from '../../../../core/summary/summary.ts';
 import { valuesOf } from '../../../../core/summary/values.ts';
 import { Codepage } from '../../../../core/text/codepage.ts';
 import { csvText } from '../../../../core/text/safe.ts';
 import { isoOf, SECOND } from '../../../../core/time/micros.ts';
-import { mergeTotals } from '../../history/tally.ts';
 import type { Table, TableColumn } from '../api.ts';
 import { fingerprintOf, keyColumnsOf, keyText, valueColumnsOf, valueTexts } from './columns.ts';
 
-export interface Sorting {
+interface Sorting {
   /** A column's name. */
   sort?: string;
   order?: 'asc' | 'desc';
