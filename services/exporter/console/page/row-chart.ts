@@ -37,8 +37,9 @@ export async function showRowChart(visit: Visit, table: Table, range: Record<str
 
   const keys: unknown[] = JSON.parse(row);
   const cells = table.rows.find(({ id }) => id === row)?.cells ?? keys.map(String);
-  const names = keys.map((_, at) => `${table.columns[at]?.name} ${cells[at] || 'blank'}`);
-  patch(byId('row-name'), names.join(' · '), h('span', { class: 'muted' }, ` by ${PERIOD_NAMES[every]}`));
+  const faint = (text: string) => h('span', { class: 'muted' }, text);
+  const names = keys.flatMap((_, at) => [faint(`${table.columns[at]?.name} `), cells[at] || 'blank', faint(' · ')]);
+  patch(byId('row-name'), ...names, faint(`by ${PERIOD_NAMES[every]}`));
   byId('row-close').setAttribute('href', linkWith({ row: undefined, value: undefined }));
   const wanted = query.get('value') ?? table.columns[table.sorted]?.name;
   const shown = Math.max(

@@ -1,6 +1,6 @@
 // A report's account entries, as a table whose links sort it and choose a row.
 import type { Table, TableColumn } from '../api.ts';
-import { bar, byId, h, patch, table } from './dom.ts';
+import { bar, byId, type Child, h, patch, table } from './dom.ts';
 import { grouped, plural } from './numbers.ts';
 import { linkWith } from './place.ts';
 
@@ -11,6 +11,7 @@ export function showRows(data: Table, chosenId: string | null): void {
     byId('row-count'),
     rows.length === matching ? `${count}.` : `The first ${rows.length} of ${count}; sort or filter to see others.`,
     columns.some(({ isDuration }) => isDuration) && ' Durations are in seconds.',
+    chosenId === null && matching > 0 && ' Choose a row to chart it.',
   );
   patch(byId('rows'), matching > 0 ? tableOf(data, chosenId) : h('p', { class: 'empty muted' }, 'No row matches.'));
 }
@@ -42,9 +43,9 @@ function tableOf(
     // One row is a tab stop, and the arrow keys reach the others.
     const link = { href: linkWith({ row: id }), 'data-key': id, tabindex: row === Math.max(chosen, 0) ? 0 : -1 };
     const rowCells = cellsOf((column, at) => {
-      const text = column.isKey ? cells[at] || h('span', { class: 'muted' }, 'blank') : grouped(cells[at]);
-      const content = at === first ? h('a', link, text) : text;
-      return h('td', { class: classOf(column) }, content, at === barred && bar(Number(cells[at]) / highest));
+      const text = column.isKey ? keyOf(cells[at]) : numberOf(cells[at]);
+      const content = at === first ? [h('a', link, ...text)] : text;
+      return h('td', { class: classOf(column) }, ...content, at === barred && bar(Number(cells[at]) / highest));
     });
     return h('tr', { 'aria-current': row === chosen && 'true' }, ...rowCells);
   });
@@ -52,6 +53,16 @@ function tableOf(
     h('td', { class: paddedClassOf(column, at) }, at === first ? 'Total' : grouped(total[at])),
   );
   return table('Account entries', head, body, h('tr', {}, ...foot));
+}
+
+function keyOf(cell: string): Child[] {
+  return [cell || h('span', { class: 'muted' }, 'blank')];
+}
+
+/** Leading zeros are faint, so that the size of a duration shows at a glance. */
+function numberOf(cell: string): Child[] {
+  const zeros = /^0\.0*/.exec(cell)?.[0];
+  return zeros ? [h('span', { class: 'muted' }, zeros), cell.slice(zeros.length)] : [grouped(cell)];
 }
 
 byId('rows').onclick = ({ target }) => {

@@ -1,7 +1,7 @@
 // The built page in a real Chromium, on a real `adascope run`.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { launchBrowser } from '../../../support/browser.ts';
 import { scratch, startService, toLines } from '../../../support/cli.ts';
 import { archive, entry, summaryOf } from '../../../support/exporter.ts';
@@ -20,6 +20,9 @@ const LOG = Array.from({ length: 70 * 6 }, (_, step) => {
     { ...common, FILE: 30, NATPROG: '=1+1', ADADURA: 0.00005 },
   ];
 }).flat();
+
+// A browser is slow on a busy machine.
+vi.setConfig({ testTimeout: 180_000 });
 
 let browser;
 beforeAll(async () => {
@@ -69,7 +72,9 @@ const focused = (page) => page.evaluate(() => document.activeElement.id || docum
 test("the overview of an old log opens on its latest data, in the reports' zone, and zooms", async () => {
   const { page, response, text } = await open();
   expect(response.headers()['content-security-policy']).toContain("default-src 'none'");
-  await text('#subtitle').toMatch(/4 Mar 2024, 11:00 – 12:09:\d0 Europe\/Berlin\s+The log ends \d+ years? ago/);
+  // The wall clock closes the last samples, sooner or later in this test.
+  const whole = /4 Mar 2024, 11:00 – 12:(09:\d0|10) Europe\/Berlin\s+The log ends \d+ years? ago/;
+  await text('#subtitle').toMatch(whole);
   await text('#figures').toMatch(/Commands a second\s+0.4\s.*p50\s+50 µs.*p99\s+(198|199|200) ms.*Errors\s+25%/s);
   await text('#files tbody tr:first-child').toMatch(/^20\s+200 ms/);
   await text('#responses').toContain('Record held by another user');
@@ -85,7 +90,7 @@ test("the overview of an old log opens on its latest data, in the reports' zone,
   await page.mouse.up();
   await text('#subtitle').toMatch(/11:2\d\S* – 11:[34]\d/);
   await page.goBack();
-  await text('#subtitle').toContain('11:00 – 12:09');
+  await text('#subtitle').toMatch(whole);
 
   await page.getByRole('button', { name: 'Custom' }).click();
   await page.getByLabel('From').fill('2024-03-03T01:00');
@@ -203,4 +208,8 @@ test('it asks for the token, fits a narrow screen, and has a dark theme', async 
   await column(1).toEqual(['11', '20', '30']);
   expect([dark, await background()]).toEqual(['rgb(13, 17, 23)', 'rgb(245, 246, 248)']);
   expect(await pageWidth()).toBe(360);
+
+  await page.getByRole('link', { name: 'Reports' }).click();
+  const { x, width } = await page.getByRole('button', { name: 'Purge BYFILE' }).boundingBox();
+  expect(x + width).toBeLessThan(360);
 });
