@@ -82,7 +82,9 @@ test('a slow spell reaches a webhook and resolves, and each panel has data', { t
   ]) {
     await eventually(() => expect(webhook.statesOf(name), name).toContain('firing'));
   }
-  expect(await prometheus.value('ALERTS{alertname="AdabasFileP95High",file="11"}')).toBe(1);
+  await eventually(async () =>
+    expect(await prometheus.value('ALERTS{alertname="AdabasFileP95High",file="11"}')).toBe(1),
+  );
 
   await post(20_000, {});
   await eventually(() => expect(webhook.statesOf('AdabasObjectiveFastBurn').at(-1)).toBe('resolved'));
@@ -100,5 +102,5 @@ test('a slow spell reaches a webhook and resolves, and each panel has data', { t
 
   const scrape = await (await fetch(`${service.url}/metrics`)).text();
   expect(scrape).toContain('adabas_report_totdura_p95_seconds{report="BYFILE",dbid="12",file="11"}');
-  expect(await promtool(['check', 'metrics'], scrape)).toEqual({ status: 0, output: '' });
+  expect(promtool(['check', 'metrics'], scrape)).toEqual({ status: 0, output: '' });
 });

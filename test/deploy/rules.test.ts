@@ -8,10 +8,10 @@ const filesIn = (name) =>
   readdirSync(join(DEPLOY, 'prometheus', name)).map((file) => join(DEPLOY, 'prometheus', name, file));
 const parsedIn = (name) => filesIn(name).map((path) => parse(readFileSync(path, 'utf8')));
 
-test('promtool accepts the configuration, and the rules pass their cases', async () => {
+test('promtool accepts the configuration, and the rules pass their cases', () => {
   const config = join(DEPLOY, 'prometheus/prometheus.yml');
-  expect(await promtool(['check', 'config', '--syntax-only', config])).toMatchObject({ status: 0 });
-  expect(await promtool(['test', 'rules', ...filesIn('tests')])).toMatchObject({ status: 0 });
+  expect(promtool(['check', 'config', '--syntax-only', config])).toMatchObject({ status: 0 });
+  expect(promtool(['test', 'rules', ...filesIn('tests')])).toMatchObject({ status: 0 });
 });
 
 test('each alert has a case in which it fires, and a runbook entry', () => {

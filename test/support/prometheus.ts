@@ -25,6 +25,10 @@ async function locate(program, packages = [program]) {
   throw new Error(`Debian's packages hold no ${program}. Put it on the PATH.`);
 }
 
+// Fetched on import, where no test's time limit applies. promtool has a package of its own since Debian 13.
+const [PROMETHEUS, PROMTOOL] = [await locate('prometheus'), await locate('promtool', ['prometheus', 'promtool'])];
+const ALERTMANAGER = await locate('prometheus-alertmanager');
+
 /**
  * Debian's Alertmanager has the install path of its templates compiled in, and no flag for it. So an unpacked one is
  * relocated: a copy gets a relative path of the same length, and runs in the folder of the package.
@@ -38,10 +42,8 @@ function relocated({ path, root }) {
   return { path: copy, root };
 }
 
-export async function promtool(args, input = '') {
-  // It has a package of its own since Debian 13.
-  const { path } = await locate('promtool', ['prometheus', 'promtool']);
-  const { status, stdout, stderr } = spawnSync(path, args, { input, encoding: 'utf8' });
+export function promtool(args, input = '') {
+  const { status, stdout, stderr } = spawnSync(PROMTOOL.path, args, { input, encoding: 'utf8' });
   return { status, output: stdout + stderr };
 }
 
@@ -72,7 +74,7 @@ async function start({ path, root }, config, argsIn) {
 
 /** It is killed when the test ends. `data` is a folder that already holds blocks. */
 export async function startPrometheus(config, data = undefined) {
-  const address = await start(await locate('prometheus'), config, (folder) => [
+  const address = await start(PROMETHEUS, config, (folder) => [
     `--storage.tsdb.path=${data ?? join(folder, 'data')}`,
     '--storage.tsdb.retention.time=100y',
     '--web.enable-remote-write-receiver',
@@ -89,7 +91,6 @@ export async function startPrometheus(config, data = undefined) {
 }
 
 /** Gives its host and port. It is killed when the test ends. */
-export async function startAlertmanager(config) {
-  const program = relocated(await locate('prometheus-alertmanager'));
-  return start(program, config, (folder) => [`--storage.path=${folder}`, '--cluster.listen-address=']);
+export function startAlertmanager(config) {
+  return start(relocated(ALERTMANAGER), config, (folder) => [`--storage.path=${folder}`, '--cluster.listen-address=']);
 }

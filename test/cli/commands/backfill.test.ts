@@ -22,7 +22,14 @@ async function loaded(log, args = []) {
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   const folder = scratch({ 'old.om': stdout });
   const data = join(folder, 'data');
-  const made = await promtool(['tsdb', 'create-blocks-from', 'openmetrics', join(folder, 'old.om'), data]);
+  const made = promtool([
+    'tsdb',
+    'create-blocks-from',
+    'openmetrics',
+    '--max-block-duration=24h',
+    join(folder, 'old.om'),
+    data,
+  ]);
   expect(made).toMatchObject({ status: 0 });
   return startPrometheus({}, data);
 }

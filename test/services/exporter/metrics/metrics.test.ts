@@ -183,7 +183,7 @@ describe('METRICS=Y', () => {
       metricsOf(files),
     ]);
     const text = await exporter.scrape();
-    expect(await promtool(['check', 'metrics'], text)).toEqual({ status: 0, output: '' });
+    expect(promtool(['check', 'metrics'], text)).toEqual({ status: 0, output: '' });
     expect(text.match(/^adabas_report_adadura_p99_9_seconds.* 0.00008$/gm)).toHaveLength(4);
     expect(text).toContain(
       '{report="My \\"report\\"",dbid="12",field_15m="10:00",a_b="1",a_b_2="2,b:3",field_job="J"}',
