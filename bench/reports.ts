@@ -1,14 +1,11 @@
 // Many reports at once, and FBFIELDS, beside our own single plain report.
 import assert from 'node:assert/strict';
-import { readDeck } from '../cli/decks.ts';
-import { suppliedNames } from '../cli/supplied.ts';
-import { type Bench, countedBy, deckOf, LOAD, reportCommand } from './support/logs.ts';
+import { type Bench, countedBy, deckOf, LOAD, reportCommand, suppliedSummaries } from './support/logs.ts';
 import { race } from './support/measure.ts';
 import { printGoals, printTimes } from './support/print.ts';
 
 export async function run(bench: Bench): Promise<void> {
-  const supplied = await Promise.all(suppliedNames().map(readDeck));
-  const summaries = supplied.filter(({ text }) => !text.includes('TYPE=DETAIL')).map(({ name }) => name);
+  const summaries = await suppliedSummaries();
   const plain = [deckOf(bench, LOAD)];
   const fields = [deckOf(bench, LOAD.replace('LOAD', 'FIELDS').replace('FILE,CMD', 'FILE,FBFIELDS'))];
   const results = await race(

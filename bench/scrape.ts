@@ -1,13 +1,12 @@
 // Whether a scrape of 50,000 series holds up `adascope run`. All its services share one event loop, so the time that
 // /healthz takes is the time that any of them would have had to wait.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { simpleTable } from '../cli/print/grid.ts';
 import type { Bench } from './support/logs.ts';
-import { ADASCOPE, quantile } from './support/measure.ts';
+import { quantile } from './support/measure.ts';
 import { printGoals, whole } from './support/print.ts';
+import { withService } from './support/service.ts';
 
 /** Each has 21 series: one for its command code, and a histogram. */
 const FILES = 2400;
@@ -61,17 +60,5 @@ async function measure(url: string): Promise<void> {
 }
 
 export async function run({ folder }: Bench): Promise<void> {
-  const args = ['run', '--data', join(folder, 'scrape'), '--listen', '127.0.0.1:0', '--max-series', '60000'];
-  const child = spawn(ADASCOPE[0], [ADASCOPE[1], ...args], { stdio: ['ignore', 'ignore', 'pipe'] });
-  const exited = once(child, 'close');
-  try {
-    const url = await new Promise<string>((resolve, reject) => {
-      child.stderr.on('data', (text) => /http:\/\/\S+/.exec(text)?.forEach(resolve));
-      exited.then(() => reject(new Error('adascope run did not start.')));
-    });
-    await measure(url);
-  } finally {
-    child.kill();
-    await exited;
-  }
+  await withService(['--data', join(folder, 'scrape'), '--max-series', '60000'], ({ url }) => measure(url));
 }

@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { readDeck } from '../../cli/decks.ts';
+import { suppliedNames } from '../../cli/supplied.ts';
 import { ADASCOPE } from './measure.ts';
 
 export interface Bench {
@@ -27,6 +29,11 @@ export function deckOf({ folder }: Bench, text: string): string {
   const path = join(folder, `${/NAME=(\w+)/.exec(text)?.[1]}.deck`);
   writeFileSync(path, text);
   return path;
+}
+
+export async function suppliedSummaries(): Promise<string[]> {
+  const supplied = await Promise.all(suppliedNames().map(readDeck));
+  return supplied.filter(({ text }) => !text.includes('TYPE=DETAIL')).map(({ name }) => name);
 }
 
 export function reportCommand(bench: Bench, decks: string[], format: Format, commands = bench.commands): string[] {
