@@ -24,7 +24,9 @@ export function compileSelection(
   catalogue: Catalogue,
   codepage: Codepage,
 ): (columns: Columns) => Int32Array {
-  if ('all' in condition && condition.all.length === 0) return (columns) => allRows(columns.count);
+  if ('all' in condition && condition.all.length === 0) {
+    return (columns) => columns.once('all rows', () => allRows(columns.count));
+  }
   const mask = compileMask(condition, catalogue, codepage);
   const key = `rows ${JSON.stringify(condition)}`;
   return (columns) => columns.once(key, () => rowsOf(mask(columns)));

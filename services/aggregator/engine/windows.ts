@@ -1,9 +1,9 @@
 import type { ReportDefinition } from '../../../core/deck/definition.ts';
 import { METRICS_REPORT, type Reason, type Summary } from '../../../core/summary/summary.ts';
 import { SECOND, type Span } from '../../../core/time/micros.ts';
-import { type Feed, feedsOf } from './accounts/feed.ts';
+import { type Feed, feedsOf, groupedFeedOf } from './accounts/feed.ts';
 import { storageCapacityOf, Window, type WindowState } from './accounts/window.ts';
-import type { Columns } from './columns/columns.ts';
+import { type Columns, spanOf } from './columns/columns.ts';
 import type { EngineContext } from './context.ts';
 import { callSummaryExit } from './exit-calls.ts';
 import { summarize } from './summarize.ts';
@@ -56,7 +56,8 @@ export class Windows {
 
   /** Counts the selected commands. Returns how many it took: fewer when storage ran out and RESTART is N. */
   add(columns: Columns, selected: Int32Array): number {
-    for (const feed of feedsOf(this.definition, columns, selected)) {
+    const grouped = this.groupedFeed(columns, selected);
+    for (const feed of grouped ? [grouped] : feedsOf(this.definition, columns, selected)) {
       for (let at = 0; at < feed.rows.length; ) {
         const stop = this.addStretch(columns, feed, at);
         if (stop === at) {
@@ -104,6 +105,19 @@ export class Windows {
     return { closedUntil: this.closedUntil, windows: this.inOrder().map((window) => window.save()) };
   }
 
+  /** Commands can be counted in groups when their order does not matter: nothing closes, fills up or calls an exit. */
+  private groupedFeed(columns: Columns, selected: Int32Array): Feed | undefined {
+    const { definition } = this;
+    if (selected.length === 0 || definition.wrap || definition.topOfCommands || definition.exit?.command)
+      return undefined;
+    this.advance(columns.logTime[selected[0]]);
+    const span = this.intervalAt(columns.batch.time[selected[0]]);
+    if (endOfStretch(columns, selected, 0, selected.length, span, this.due) < selected.length) return undefined;
+    const feed = groupedFeedOf(definition, columns, selected);
+    const room = Math.min(this.capacity, definition.maxEntries || Infinity) - this.entries;
+    return feed && feed.rows.length <= room ? feed : undefined;
+  }
+
   /** Counts items from `start` on that share a window and need nothing done between them. Returns where it stopped. */
   private addStretch(columns: Columns, feed: Feed, start: number): number {
     const { rows } = feed;
@@ -124,7 +138,7 @@ export class Windows {
     const before = window.size;
     const stop = window.add(feed, start, end, this.capacity - this.entries);
     this.entries += window.size - before;
-    if (this.length === 0) widen(window, batch.time, rows, start, stop);
+    if (this.length === 0) widen(window, feed.groups?.span() ?? spanOf(batch.time, rows.subarray(start, stop)));
     if (trigger && stop === end) {
       const { codes, dictionary } = columns.text('CMD');
       const fired = dictionary[codes[rows[end - 1]]] === trigger;
@@ -195,11 +209,6 @@ function endOfStretch(columns: Columns, rows: Int32Array, start: number, end: nu
 }
 
 /** Without INTERVAL, a window runs from its first command to its last. */
-function widen(window: Window, time: Float64Array, rows: Int32Array, start: number, end: number): void {
-  let { start: first, end: last } = window;
-  for (let at = start; at < end; at++) {
-    if (time[rows[at]] < first) first = time[rows[at]];
-    if (time[rows[at]] > last) last = time[rows[at]];
-  }
-  [window.start, window.end] = [first, last];
+function widen(window: Window, { start, end }: Span): void {
+  [window.start, window.end] = [Math.min(window.start, start), Math.max(window.end, end)];
 }

@@ -4,7 +4,7 @@ import { compareCells } from '../../../../core/summary/merge.ts';
 import type { Entry } from '../../../../core/summary/summary.ts';
 import type { Codepage } from '../../../../core/text/codepage.ts';
 import { allRows } from '../selection.ts';
-import { BucketCounts, type BucketCountsState } from './bucket-counts.ts';
+import { BucketCounts, type BucketCountsState, bucketKeyOf } from './bucket-counts.ts';
 import type { Feed, KeyInput } from './feed.ts';
 import { KeyIndex } from './key-index.ts';
 import { Measures, type MeasuresState } from './measures.ts';
@@ -59,10 +59,12 @@ export class AccountTable {
       const count = Math.min(CHUNK, end - from);
       for (let key = 0; key < feed.keys.length; key++) this.gather(feed.keys[key], key, from, count);
       const done = this.index.assign(probes, count, entries, maxSize);
-      const rows = feed.rows.subarray(from, from + done);
-      this.measures.add(entries, rows, feed.measures, this.size);
-      for (let at = 0; at < feed.buckets.length; at++) {
-        this.histograms[at].add(entries, rows, feed.buckets[at], probes, spare);
+      const measuresAt = feed.measuresAt.subarray(from, from + done);
+      this.measures.add(entries, measuresAt, feed, this.size);
+      for (let histogram = 0; histogram < feed.buckets.length; histogram++) {
+        const buckets = feed.buckets[histogram];
+        for (let at = 0; at < done; at++) probes[at] = bucketKeyOf(entries[at], buckets[feed.rows[from + at]]);
+        this.histograms[histogram].add(probes, measuresAt, feed.counts, spare);
       }
       if (done < count) return from + done;
     }

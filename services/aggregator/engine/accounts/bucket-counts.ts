@@ -4,6 +4,8 @@ import { KeyIndex, withRoom } from './key-index.ts';
 /** Above the highest bucket, so that an entry and a bucket make one key. */
 const BUCKETS = 4096;
 
+export const bucketKeyOf = (entry: number, bucket: number) => entry * BUCKETS + bucket;
+
 export interface BucketCountsState {
   keys: Float64Array;
   counts: Float64Array;
@@ -21,12 +23,11 @@ export class BucketCounts {
     return restored;
   }
 
-  /** Counts `buckets[rows[n]]` for `entries[n]`. `probes` and `found` are scratch space. */
-  add(entries: Int32Array, rows: Int32Array, buckets: Float64Array, probes: Float64Array, found: Int32Array): void {
-    for (let at = 0; at < rows.length; at++) probes[at] = entries[at] * BUCKETS + buckets[rows[at]];
-    this.index.assign(probes, rows.length, found, 2 ** 30);
+  /** Adds `counts[rows[n]]` to the bucket `keys[n]`. `found` is scratch space. */
+  add(keys: Float64Array, rows: Int32Array, counts: Float64Array, found: Int32Array): void {
+    this.index.assign(keys, rows.length, found, 2 ** 30);
     this.counts = withRoom(this.counts, this.index.size);
-    for (let at = 0; at < rows.length; at++) this.counts[found[at]]++;
+    for (let at = 0; at < rows.length; at++) this.counts[found[at]] += counts[rows[at]];
   }
 
   /** The state, with each entry numbered as `renumber` says, or left out for -1. */
@@ -37,7 +38,7 @@ export class BucketCounts {
     for (let at = 0; at < this.index.size; at++) {
       const entry = renumber(Math.floor(this.index.keys[at] / BUCKETS));
       if (entry < 0) continue;
-      keys[kept] = entry * BUCKETS + (this.index.keys[at] % BUCKETS);
+      keys[kept] = bucketKeyOf(entry, this.index.keys[at] % BUCKETS);
       counts[kept++] = this.counts[at];
     }
     return { keys: keys.subarray(0, kept), counts: counts.subarray(0, kept) };

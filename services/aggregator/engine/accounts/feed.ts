@@ -1,48 +1,85 @@
 import type { TextColumn } from '../../../../core/batch/batch.ts';
 import type { ReportDefinition } from '../../../../core/deck/definition.ts';
 import { Catalogue } from '../../../../core/fields/catalogue.ts';
-import { isNumeric } from '../../../../core/fields/field.ts';
+import { type Column, isNumeric } from '../../../../core/fields/field.ts';
 import type { Columns } from '../columns/columns.ts';
 import type { ListColumn } from '../columns/text-derivations.ts';
 import { allRows } from '../selection.ts';
+import { codedOf } from './coded.ts';
+import { Groups } from './groups.ts';
 
 /** An order field: item n has the value at `rows[n]`. */
 export type KeyInput = { rows: Int32Array } & ({ numbers: Float64Array } | TextColumn);
 
-/** What a summary report counts from a batch. An item is a command, or with FBFIELDS one field of a command. */
+/**
+ * What a summary report counts from a batch. An item is a command or a group of them, or with FBFIELDS one field of
+ * either. Item n has the keys and buckets of the command at `rows[n]`, and the measures at `measuresAt[n]`.
+ */
 export interface Feed {
-  /** The command of each item. */
   rows: Int32Array;
   keys: KeyInput[];
-  measures: Float64Array[];
   buckets: Float64Array[];
+  measuresAt: Int32Array;
+  measures: Float64Array[];
+  /** How many commands, by `measuresAt`. */
+  counts: Float64Array;
+  /** Where the items are groups. */
+  groups?: Groups;
 }
 
 /** Bounds the memory for commands with very many fields. */
 const ITEMS = 1 << 16;
 
+const repeats = ({ name }: Column) => Catalogue.builtIn.find(name)?.repeats;
+
+/** An item for each command. */
 export function* feedsOf(definition: ReportDefinition, columns: Columns, selected: Int32Array): Generator<Feed> {
-  const { keys, measures, histograms } = definition.shape;
-  const repeating = keys.filter(({ name }) => Catalogue.builtIn.find(name)?.repeats);
-  const lists = repeating.map(({ name }) => columns.list(name));
+  const measures = definition.shape.measures.map(({ field }) => columns.number(field));
   for (let done = 0; done < selected.length; ) {
-    const { rows, names, commands } = expand(selected.subarray(done), lists);
+    const { rows, keys, buckets, commands } = itemsOf(definition, columns, selected.subarray(done));
     done += commands;
-    const inputs = keys.map((key, at): KeyInput => {
-      const list = repeating.indexOf(key);
-      if (list >= 0) return { rows: allRows(rows.length), codes: names[list], dictionary: lists[list].dictionary };
-      if (isNumeric(key)) return { rows, numbers: columns.rounded(key.name, definition.rounding[at]) };
-      return { rows, ...columns.text(key.name) };
-    });
-    // A key that nobody sees gives each command an entry of its own.
-    if (definition.topOfCommands) inputs.push({ rows, numbers: columns.ordinals() });
-    yield {
-      rows,
-      keys: inputs,
-      measures: measures.map(({ field }) => columns.number(field)),
-      buckets: histograms.map((field) => columns.buckets(field)),
-    };
+    yield { rows, keys, buckets, measuresAt: rows, measures, counts: columns.number('COMMANDS') };
   }
+}
+
+/** An item for each group of commands that go to the same entry and buckets. Undefined when it cannot be one feed. */
+export function groupedFeedOf(definition: ReportDefinition, columns: Columns, selected: Int32Array): Feed | undefined {
+  const { shape, rounding } = definition;
+  const coded = (name: string, valuesOf: () => Float64Array | Int32Array) =>
+    columns.once(`codes of ${name}`, () => codedOf(name, valuesOf()));
+  const groups = Groups.of(columns, selected, [
+    ...shape.keys.map((key, at) =>
+      coded(`${key.name} ${rounding[at]}`, () => {
+        if (isNumeric(key)) return columns.rounded(key.name, rounding[at]);
+        return (repeats(key) ? columns.list(key.name) : columns.text(key.name)).codes;
+      }),
+    ),
+    ...shape.histograms.map((field) => coded(`${field} buckets`, () => columns.buckets(field))),
+  ]);
+  const { firsts, groupOf } = groups;
+  const { rows, keys, buckets, commands } = itemsOf(definition, columns, firsts);
+  const measures = shape.measures.map((measure) => groups.totalsOf(measure));
+  if (commands < firsts.length || !measures.every((totals) => totals !== undefined)) return undefined;
+  const measuresAt = rows === firsts ? allRows(rows.length) : rows.map((row) => groupOf[row]);
+  return { rows, keys, buckets, measuresAt, measures, counts: groups.counts(), groups };
+}
+
+/** The items of as many of the selected `commands` as the bound allows. */
+function itemsOf(definition: ReportDefinition, columns: Columns, selected: Int32Array) {
+  const { shape, rounding } = definition;
+  const repeating = shape.keys.filter(repeats);
+  const lists = repeating.map(({ name }) => columns.list(name));
+  const { rows, names, commands } = expand(selected, lists);
+  const keys = shape.keys.map((key, at): KeyInput => {
+    const list = repeating.indexOf(key);
+    if (list >= 0) return { rows: allRows(rows.length), codes: names[list], dictionary: lists[list].dictionary };
+    if (isNumeric(key)) return { rows, numbers: columns.rounded(key.name, rounding[at]) };
+    const { codes, dictionary } = columns.text(key.name);
+    return { rows, codes, dictionary };
+  });
+  // A key that nobody sees gives each command an entry of its own.
+  if (definition.topOfCommands) keys.push({ rows, numbers: columns.ordinals() });
+  return { rows, keys, buckets: shape.histograms.map((field) => columns.buckets(field)), commands };
 }
 
 /** An item for each name of the first commands; with two lists, for each pair of names. */

@@ -1,5 +1,6 @@
 import type { Exact } from '../../../../core/summary/exact.ts';
 import type { Measure } from '../../../../core/summary/summary.ts';
+import type { Feed } from './feed.ts';
 import { withRoom } from './key-index.ts';
 
 const MAX = Number.MAX_SAFE_INTEGER;
@@ -27,12 +28,12 @@ export class Measures {
     this.carries = new Map(state?.carries.map(([cell, digits]) => [cell, BigInt(digits)]));
   }
 
-  /** Adds row `rows[n]` of each column to `entries[n]`. */
-  add(entries: Int32Array, rows: Int32Array, columns: readonly Float64Array[], size: number): void {
+  /** Adds row `rows[n]` of the feed's counts and measures to `entries[n]`. */
+  add(entries: Int32Array, rows: Int32Array, { counts, measures: columns }: Feed, size: number): void {
     const { stride } = this;
     this.cells = withRoom(this.cells, size * stride);
     const { cells } = this;
-    for (let at = 0; at < rows.length; at++) cells[entries[at] * stride]++;
+    for (let at = 0; at < rows.length; at++) cells[entries[at] * stride] += counts[rows[at]];
     for (let measure = 0; measure < columns.length; measure++) {
       const { kind } = this.measures[measure];
       if (kind === 'sum') this.addSums(entries, rows, columns[measure], measure + 1);

@@ -5,7 +5,7 @@ import type { Basis } from '../../../../core/summary/values.ts';
 import type { Span } from '../../../../core/time/micros.ts';
 import { allRows } from '../selection.ts';
 import { AccountTable, type TableState } from './account-table.ts';
-import type { Feed } from './feed.ts';
+import type { Feed, KeyInput } from './feed.ts';
 
 export interface WindowState extends Span {
   items: number;
@@ -59,9 +59,10 @@ export class Window implements Span {
     const { wrap, topOfCommands } = this.definition;
     let stop = end;
     if (topOfCommands) this.addTopCommands(feed, start, end);
-    else if (wrap) this.addDisplacing(feed, start, end, this.capacity + SLACK);
+    else if (wrap) this.addWrapping(feed, start, end);
     else stop = this.accounts.add(feed, start, end, Math.min(this.capacity, this.accounts.size + room));
-    this.items += stop - start;
+    if (!feed.groups) this.items += stop - start;
+    else for (let at = start; at < stop; at++) this.items += feed.counts[feed.measuresAt[at]];
     return stop;
   }
 
@@ -98,6 +99,14 @@ export class Window implements Span {
     return { start: this.start, end: this.end, items: this.items, table: this.table.save() };
   }
 
+  private addWrapping(feed: Feed, start: number, end: number): void {
+    const { capacity } = this;
+    // Of items that all differ, at most `capacity` meet an old entry. The next as many displace every old one.
+    const onlyLastCount = end - start >= 3 * capacity && feed.keys.some((key) => keepsRising(key, start, end));
+    if (onlyLastCount) this.accounts = this.tableOf();
+    this.addDisplacing(feed, onlyLastCount ? end - capacity : start, end, capacity + SLACK);
+  }
+
   private addDisplacing(feed: Feed, start: number, end: number, limit: number): void {
     for (let at = start; ; this.clearOut()) {
       at = this.accounts.add(feed, at, end, limit + this.capacity);
@@ -128,4 +137,12 @@ export class Window implements Span {
   private tableOf(state?: TableState): AccountTable {
     return new AccountTable(this.definition, this.definition.wrap ? this.capacity : undefined, state);
   }
+}
+
+function keepsRising(key: KeyInput, start: number, end: number): boolean {
+  if (!('numbers' in key)) return false;
+  const { numbers, rows } = key;
+  let at = start + 1;
+  while (at < end && numbers[rows[at]] > numbers[rows[at - 1]]) at++;
+  return at === end;
 }

@@ -2,6 +2,7 @@ import { ABSENT, type CommandBatch, type TextColumn } from '../../../../core/bat
 import { Catalogue } from '../../../../core/fields/catalogue.ts';
 import { BUFFERS, type Cell, type Column, isNumeric } from '../../../../core/fields/field.ts';
 import { bucketOf } from '../../../../core/summary/histogram.ts';
+import type { Span } from '../../../../core/time/micros.ts';
 import { storeClockOf } from '../../../../core/time/store-clock.ts';
 import type { TimeZone } from '../../../../core/time/zone.ts';
 import { calendarNumbers, calendarTexts, isCalendarField } from './calendar.ts';
@@ -33,7 +34,7 @@ export class Columns {
   readonly logTime: Float64Array;
   readonly earliest: number;
   readonly commandsBefore: number;
-  private readonly cache = new Map<string, unknown>();
+  private readonly cache = new Map<string | object, unknown>();
 
   /** Moves `history` on to the end of the batch. */
   constructor(
@@ -98,7 +99,7 @@ export class Columns {
   }
 
   /** Lets reports share any result that follows from the batch alone. */
-  once<T>(key: string, workOut: () => T): T {
+  once<T>(key: string | object, workOut: () => T): T {
     if (!this.cache.has(key)) this.cache.set(key, workOut());
     return this.cache.get(key) as T;
   }
@@ -198,6 +199,16 @@ export class Columns {
     const codes = Int32Array.from(this.number('CMDTYPE'), (flags) => (flags & 4 ? 3 : flags & 2 ? 2 : flags & 1));
     return { codes, dictionary: ['', 'SIMPLE', 'COMPLEX', 'UPDATE'] };
   }
+}
+
+/** The earliest and the latest time of these rows. */
+export function spanOf(time: Float64Array, rows: Int32Array): Span {
+  let [start, end] = [Infinity, 0];
+  for (let at = 0; at < rows.length; at++) {
+    if (time[rows[at]] < start) start = time[rows[at]];
+    if (time[rows[at]] > end) end = time[rows[at]];
+  }
+  return { start, end };
 }
 
 function runningMaximum(values: Float64Array, start: number): Float64Array {
