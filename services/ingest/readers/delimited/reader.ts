@@ -7,7 +7,7 @@ import type { Slot } from '../text/slots.ts';
 import { MASK, TextReader, TOO_LONG, TOO_LONG_REFUSAL, WAIT } from '../text/text-reader.ts';
 import { type Cells, joinCells, splitCells } from './cells.ts';
 import { findHeader, type Header } from './header.ts';
-import { LineScanner } from './scanner.ts';
+import { LineScanner, LOOKAHEAD_BYTES } from './scanner.ts';
 
 /** How many lines a quoted cell may run over. */
 const LINES_IN_RECORD = 32;
@@ -34,7 +34,7 @@ export class DelimitedReader extends TextReader<{ header?: Header }> {
   }
 
   override read(bytes: Buffer, offset: number, final: boolean): number {
-    this.scanLimit = bytes.length - 4;
+    this.scanLimit = bytes.length - LOOKAHEAD_BYTES;
     while (this.scanLimit > 0 && !isLineEnd(bytes[this.scanLimit])) this.scanLimit--;
     return super.read(bytes, offset, final);
   }

@@ -1,27 +1,21 @@
-import { BLANK, type Bytes, bytesEqual, controlBytes, countOf, firstOf, isLineEnd, QUOTE } from '../text/bytes.ts';
+import { ASCII, type Bytes } from '../text/bytes.ts';
 import type { Row } from '../text/row.ts';
 import type { Slot } from '../text/slots.ts';
 
-/** In place of a position: this line is not for the scanner. */
-export const UNUSUAL_LINE = -1;
+const { BLANK, CR, LF, QUOTE } = ASCII;
 
-const QUOTES = QUOTE * 0x01010101;
-
-/** Passes `skip` cells, then reads one. */
-interface Step {
-  skip: number;
-  slot: Slot;
-}
+/** How far past the end of a line the scanner may look. */
+export const LOOKAHEAD_BYTES = 32;
 
 /**
  * Reads the usual line quickly: one with the header's number of cells, no control characters, and quotes only around
  * whole cells. It gives the same values as `splitCells`, which has the last word on every other line.
  */
 export class LineScanner {
-  private readonly steps: Step[] = [];
-  /** The unused cells at the end of a line. */
-  private readonly tail: number;
-  private readonly delimiters: number;
+  private readonly usedSlots: Slot[];
+  private readonly usedCells: Int32Array;
+  /** Cell n lies between bounds n and n + 1, which are delimiters or the ends of the line. */
+  private readonly bounds: Int32Array;
   private doubledQuote = false;
 
   constructor(
@@ -29,84 +23,90 @@ export class LineScanner {
     private readonly delimiter: number,
     private readonly row: Row,
   ) {
-    let skip = 0;
-    for (const slot of slots) {
-      if (slot.role !== 'unused') this.steps.push({ skip, slot });
-      skip = slot.role === 'unused' ? skip + 1 : 0;
-    }
-    this.tail = skip;
-    this.delimiters = Math.imul(delimiter, 0x01010101);
+    this.usedCells = Int32Array.from([...slots.keys()].filter((cell) => slots[cell].role !== 'unused'));
+    this.usedSlots = Array.from(this.usedCells, (cell) => slots[cell]);
+    this.bounds = new Int32Array(slots.length + 1);
   }
 
-  /** Sets the row and returns where the line ends. A line end must follow `start`, and three more bytes after it. */
+  /** Sets the row and returns where the line ends, or -1 for a line that is not of the usual kind. */
   scan(input: Bytes, start: number): number {
+    const end = this.findBounds(input, start);
+    if (end < 0) return end;
     const { buffer } = input;
-    const { steps, delimiter } = this;
-    let end = start - 1;
-    for (let index = 0; index < steps.length; index++) {
-      const { skip, slot } = steps[index];
-      if (index > 0 && buffer[end] !== delimiter) return UNUSUAL_LINE;
-      if (skip > 0) {
-        end = this.endOfCells(input, end + 1, skip);
-        if (end < 0 || buffer[end] !== delimiter) return UNUSUAL_LINE;
-      }
-      let from = end + 1;
-      this.doubledQuote = false;
-      end = this.endOfCells(input, from, 1);
-      if (end < 0 || this.doubledQuote) return UNUSUAL_LINE;
-      let to = end;
+    const { bounds, usedCells, usedSlots, row } = this;
+    for (let index = 0; index < usedSlots.length; index++) {
+      const cell = usedCells[index];
+      let from = bounds[cell] + 1;
+      let to = bounds[cell + 1];
+      if (from === to) continue;
       if (buffer[from] === QUOTE) {
         from++;
         to--;
-      } else {
+        if (this.doubledQuote && buffer.subarray(from, to).includes(QUOTE)) return -1;
+      } else if (buffer[from] === BLANK || buffer[to - 1] === BLANK) {
         while (buffer[from] === BLANK) from++;
         while (to > from && buffer[to - 1] === BLANK) to--;
       }
-      this.row.set(slot, input, from, to);
+      row.set(usedSlots[index], input, from, to);
     }
-    if (this.tail > 0) end = buffer[end] === delimiter ? this.endOfCells(input, end + 1, this.tail) : UNUSUAL_LINE;
-    return end >= 0 && isLineEnd(buffer[end]) ? end : UNUSUAL_LINE;
+    return end;
   }
 
-  /** Where the last of `count` cells ends, at a delimiter or a control character. It looks at four bytes at a time. */
-  private endOfCells(input: Bytes, start: number, count: number): number {
-    const { buffer, view } = input;
-    let left = count;
-    let at = start;
-    for (;;) {
-      const word = view.getInt32(at);
-      let delimiters = bytesEqual(word, this.delimiters);
-      const stops = (controlBytes(word) & ~delimiters) | bytesEqual(word, QUOTES);
-      if (stops !== 0) delimiters &= ~(-1 >>> Math.clz32(stops));
-      const found = countOf(delimiters);
-      if (found >= left) {
-        for (; left > 1; left--) delimiters ^= 0x80000000 >>> Math.clz32(delimiters);
-        return at + firstOf(delimiters);
+  /** Marks the bytes that matter in 32 at a time, then visits only those. */
+  private findBounds({ buffer, view }: Bytes, start: number): number {
+    const { bounds, delimiter } = this;
+    const delimiters = Math.imul(delimiter, 0x01010101);
+    const cells = bounds.length - 1;
+    let found = 1;
+    let quoted = false;
+    let closedAt = -2;
+    bounds[0] = start - 1;
+    this.doubledQuote = false;
+    for (let block = start; ; block += 32) {
+      for (let marks = markBlock(view, block, delimiters); marks !== 0; marks &= marks - 1) {
+        const at = (block + 31 - Math.clz32(marks & -marks)) | 0;
+        const byte = buffer[at];
+        if (byte === delimiter) {
+          if (quoted) continue;
+          if (found === cells) return -1;
+          bounds[found++] = at;
+        } else if (byte !== QUOTE) {
+          bounds[found] = at;
+          return !quoted && found === cells && (byte === LF || byte === CR) ? at : -1;
+        } else if (quoted) {
+          const next = buffer[at + 1];
+          if (next !== delimiter && next !== QUOTE && next !== LF && next !== CR) return -1;
+          quoted = false;
+          closedAt = at;
+        } else {
+          if (at === closedAt + 1) this.doubledQuote = true;
+          else if (at !== bounds[found - 1] + 1) return -1;
+          quoted = true;
+        }
       }
-      left -= found;
-      if (stops === 0) {
-        at += 4;
-        continue;
-      }
-      at += firstOf(stops);
-      if (buffer[at] !== QUOTE) return left === 1 ? at : UNUSUAL_LINE;
-      if (at > start && buffer[at - 1] !== this.delimiter) return UNUSUAL_LINE;
-      at = this.endOfQuoted(input, at + 1);
-      if (at < 0 || !(buffer[at] === this.delimiter || isLineEnd(buffer[at]))) return UNUSUAL_LINE;
-    }
-  }
-
-  /** The position after the closing quote. */
-  private endOfQuoted({ buffer, view }: Bytes, start: number): number {
-    for (let at = start; ; ) {
-      const word = view.getInt32(at);
-      const stops = controlBytes(word) | bytesEqual(word, QUOTES);
-      at += firstOf(stops);
-      if (stops === 0) continue;
-      if (buffer[at] !== QUOTE) return UNUSUAL_LINE;
-      if (buffer[at + 1] !== QUOTE) return at + 1;
-      this.doubledQuote = true;
-      at += 2;
     }
   }
 }
+
+/** Bit n is set if byte n is the delimiter, a quote or a control character. Written out, as V8 unrolls no loop. */
+const markBlock = (view: DataView, at: number, delimiters: number): number =>
+  markEight(view, at, delimiters) |
+  (markEight(view, at + 8, delimiters) << 8) |
+  (markEight(view, at + 16, delimiters) << 16) |
+  (markEight(view, at + 24, delimiters) << 24);
+
+/** The product gathers the eight scattered bits in its top byte. */
+const markEight = (view: DataView, at: number, delimiters: number): number => {
+  const low = markWord(view.getInt32(at, true), delimiters);
+  const high = markWord(view.getInt32(at + 4, true), delimiters);
+  return Math.imul((low >>> 7) | (high >>> 3), 0x01020408) >>> 24;
+};
+
+/**
+ * Sets the top bit of each byte that matters. Each sum carries into that bit unless the byte is what it looks for:
+ * the first the delimiter, the second a byte up to the blank, once the quote and the blank have changed places.
+ */
+const markWord = (word: number, delimiters: number): number => {
+  const ascii = word & 0x7f7f7f7f;
+  return ~((((ascii ^ delimiters) + 0x7f7f7f7f) & ((ascii ^ 0x02020202) + 0x5f5f5f5f)) | word) & 0x80808080;
+};

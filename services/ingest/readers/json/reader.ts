@@ -1,12 +1,12 @@
 import type { Refusal } from '../admission.ts';
 import { RECORD_BYTES, type ReadEvents, type ReadOptions } from '../reader.ts';
-import { BLANK, COMMA, isLineEnd } from '../text/bytes.ts';
+import { ASCII, isLineEnd } from '../text/bytes.ts';
 import { MASK, TextReader, TOO_LONG_REFUSAL, WAIT } from '../text/text-reader.ts';
 import { ObjectScanner } from './scanner.ts';
-import { CLOSE_ARRAY, CUT, OPEN_ARRAY, OPEN_OBJECT } from './tokens.ts';
+import { CUT } from './tokens.ts';
 
+const { BLANK, CLOSE_ARRAY, COMMA, HASH, OPEN_ARRAY, OPEN_OBJECT, SLASH } = ASCII;
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
-const COMMENT_STARTS = [0x23, 0x2f];
 
 const NOT_AN_OBJECT: Refusal = { reason: 'bad-json', message: 'This is not a JSON object.' };
 const BROKEN: Refusal = { reason: 'bad-json', message: 'The record is not valid JSON.' };
@@ -47,7 +47,7 @@ export class JsonReader extends TextReader<State> {
       state.array = byte === OPEN_ARRAY ? 'open' : 'closed';
       return start + 1;
     }
-    if (COMMENT_STARTS.includes(byte) && state.array !== 'open') {
+    if ((byte === HASH || byte === SLASH) && state.array !== 'open') {
       this.events.skipped(1);
       this.dropping = true;
       return start;

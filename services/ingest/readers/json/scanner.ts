@@ -1,39 +1,30 @@
 import { decodeUnmarked } from '../../../../core/text/encoding.ts';
-import { BLANK, type Bytes, COMMA, Expected, isDigit, QUOTE } from '../text/bytes.ts';
+import { ASCII, type Bytes, Expected } from '../text/bytes.ts';
 import type { Row } from '../text/row.ts';
 import type { Slot } from '../text/slots.ts';
 import { MASK } from '../text/text-reader.ts';
-import {
-  CLOSE_OBJECT,
-  CUT,
-  endOfKey,
-  endOfNumber,
-  endOfPlainText,
-  endOfSpace,
-  endOfString,
-  endOfValue,
-  INVALID,
-  OPEN_ARRAY,
-  OPEN_OBJECT,
-} from './tokens.ts';
+import { CUT, endOfKey, endOfNumber, endOfPlainText, endOfSpace, endOfString, endOfValue, INVALID } from './tokens.ts';
+
+const { BLANK, CLOSE_OBJECT, COMMA, NINE, OPEN_ARRAY, OPEN_OBJECT, QUOTE, SMALL_N, ZERO } = ASCII;
 
 const REMEMBERED_LEADS = 1024;
 const LONGEST_REMEMBERED_LEAD = 128;
 const GUESSES = 4;
 
 /** The bytes from the end of one value to the start of the next, such as `,"CMD":`, or to the end of the object. */
-class Lead {
-  readonly bytes: Expected;
-  readonly lineEnds: number;
-  /** The leads that have followed this one. */
+class Lead extends Expected {
+  readonly lineEnds: number = 0;
+  /** The leads that have followed this one, the latest first. */
   readonly followers: Lead[] = [];
+  /** The follower of last time. */
+  next: Lead | undefined;
 
   constructor(
     text: string,
     /** Undefined at the end of the object. */
     readonly slot: Slot | undefined,
   ) {
-    this.bytes = new Expected(Buffer.from(text, 'latin1'));
+    super(Buffer.from(text, 'latin1'));
     this.lineEnds = countLineEnds(text);
   }
 }
@@ -58,30 +49,38 @@ export class ObjectScanner {
 
   /** Returns the position after the object at `start`, or CUT or INVALID. */
   scan(input: Bytes, start: number, limit: number): number {
-    const { buffer } = input;
-    let lead: Lead | undefined = this.origin;
+    const { buffer, view } = input;
+    let lead = this.origin;
     let at = start;
     this.lineEnds = 0;
     for (;;) {
-      lead = guessLead(lead, input, at, limit) ?? this.learnLead(lead, input, at, limit, at === start);
-      if (!lead) return this.fault;
-      at += lead.bytes.length;
+      let { next } = lead;
+      if (!next || at + next.length > limit || !next.standsAt(view, at))
+        next = this.findLead(lead, input, at, limit, at === start);
+      if (!next) return this.fault;
+      lead = next;
+      at += lead.length;
       this.lineEnds += lead.lineEnds;
       const { slot } = lead;
       if (!slot) return at;
       if (at === limit) return CUT;
 
-      const from = at;
-      if (buffer[from] === QUOTE) {
-        const to = endOfPlainText(input, from + 1, limit);
-        const plain = to < limit && buffer[to] === QUOTE;
-        if (plain && slot.role !== 'unused') this.row.set(slot, input, from + 1, to);
-        at = plain ? to + 1 : this.readOtherValue(slot, input, from, limit);
-      } else if (isDigit(buffer[from])) {
-        at = endOfNumber(buffer, from, limit);
-        if (at >= 0 && slot.role !== 'unused') this.row.set(slot, input, from, at);
-      } else at = this.readOtherValue(slot, input, from, limit);
-      if (at < 0) return at;
+      const first = buffer[at];
+      const from = first === QUOTE ? at + 1 : at;
+      let to = -1;
+      if (first === QUOTE) {
+        const stop = endOfPlainText(input, from, limit);
+        if (stop < limit && buffer[stop] === QUOTE) to = stop;
+      } else if (first >= ZERO && first <= NINE) {
+        to = at + 1 < limit && buffer[at + 1] === COMMA ? at + 1 : endOfNumber(buffer, at, limit);
+      }
+      if (to < 0) {
+        at = this.readOtherValue(slot, input, at, limit);
+        if (at < 0) return at;
+      } else {
+        if (slot.role !== 'unused') this.row.set(slot, input, from, to);
+        at = first === QUOTE ? to + 1 : to;
+      }
     }
   }
 
@@ -92,7 +91,7 @@ export class ObjectScanner {
     for (let at = start; ; ) {
       const lead = this.parseLead(input, at, limit, at === start);
       if (!lead) return `${text || '{'}${MASK}`;
-      const from = at + lead.bytes.length;
+      const from = at + lead.length;
       text += textOf(at, from);
       if (!lead.slot) return text;
       at = endOfValue(input, from, limit);
@@ -111,18 +110,23 @@ export class ObjectScanner {
     const first = buffer[start];
     if (start > valueStart || isNested(first))
       this.lineEnds += countLineEnds(buffer.toString('latin1', valueStart, end));
-    if (slot.role === 'unused' || first === NULL_START) return end;
+    if (slot.role === 'unused' || first === SMALL_N) return end;
     if (isNested(first)) this.row.refuse('bad-value', `${slot.name} is a list or an object.`);
     else if (first === QUOTE) this.row.setString(slot, JSON.parse(this.row.textOf(buffer.subarray(start, end))));
     else this.row.set(slot, input, start, end);
     return end;
   }
 
-  private learnLead(previous: Lead, input: Bytes, start: number, limit: number, first: boolean): Lead | undefined {
-    const lead = this.parseLead(input, start, limit, first);
-    if (lead && lead.bytes.length <= LONGEST_REMEMBERED_LEAD && previous.followers.unshift(lead) > GUESSES) {
-      previous.followers.pop();
+  private findLead(previous: Lead, input: Bytes, start: number, limit: number, first: boolean): Lead | undefined {
+    const { followers } = previous;
+    for (const follower of followers) {
+      previous.next = follower;
+      if (start + follower.length <= limit && follower.standsAt(input.view, start)) return follower;
     }
+    const lead = this.parseLead(input, start, limit, first);
+    if (!lead || lead.length > LONGEST_REMEMBERED_LEAD) return lead;
+    if (followers.unshift(lead) > GUESSES) followers.pop();
+    previous.next = lead;
     return lead;
   }
 
@@ -153,16 +157,6 @@ export class ObjectScanner {
   }
 }
 
-const NULL_START = 0x6e;
-
 function isNested(firstByte: number): boolean {
   return firstByte === OPEN_OBJECT || firstByte === OPEN_ARRAY;
-}
-
-function guessLead({ followers }: Lead, { view }: Bytes, at: number, limit: number): Lead | undefined {
-  for (let index = 0; index < followers.length; index++) {
-    const { bytes } = followers[index];
-    if (at + bytes.length <= limit && bytes.standsAt(view, at)) return followers[index];
-  }
-  return undefined;
 }

@@ -1,37 +1,17 @@
 // Each function finds the end of one JSON token that starts at `start` and must end by `limit`.
-import {
-  BLANK,
-  type Bytes,
-  bytesEqual,
-  COMMA,
-  controlBytes,
-  firstOf,
-  isDigit,
-  isExponentMark,
-  isLineEnd,
-  MINUS,
-  PLUS,
-  POINT,
-  QUOTE,
-  TAB,
-  ZERO,
-} from '../text/bytes.ts';
+import { ASCII, type Bytes, isLineEnd } from '../text/bytes.ts';
+
+const { BACKSLASH, BLANK, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, MINUS, OPEN_ARRAY, OPEN_OBJECT } = ASCII;
+const { PLUS, POINT, QUOTE, SMALL, SMALL_E, SMALL_F, SMALL_T, TAB, ZERO } = ASCII;
 
 /** In place of a position: the token may go on past the limit. */
 export const CUT = -1;
 /** In place of a position: it is not JSON. */
 export const INVALID = -2;
 
-export const OPEN_OBJECT = 0x7b;
-export const CLOSE_OBJECT = 0x7d;
-export const OPEN_ARRAY = 0x5b;
-export const CLOSE_ARRAY = 0x5d;
-const BACKSLASH = 0x5c;
-const COLON = 0x3a;
-
-const QUOTES = QUOTE * 0x01010101;
-const BACKSLASHES = BACKSLASH * 0x01010101;
 const DEEPEST = 32;
+
+const isDigit = (byte: number) => (byte - ZERO) >>> 0 < 10;
 
 export function endOfSpace(bytes: Buffer, start: number, limit: number): number {
   let at = start;
@@ -43,9 +23,10 @@ export function endOfSpace(bytes: Buffer, start: number, limit: number): number 
 export function endOfPlainText({ buffer, view }: Bytes, start: number, limit: number): number {
   let at = start;
   for (; at + 4 <= limit; at += 4) {
-    const word = view.getInt32(at);
-    const stops = controlBytes(word) | bytesEqual(word, QUOTES) | bytesEqual(word, BACKSLASHES);
-    if (stops !== 0) return at + firstOf(stops);
+    // A difference borrows from a byte's top bit where the byte is too low, or equal. Only the first borrow counts.
+    const word = view.getInt32(at, true);
+    const stops = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
+    if (stops !== 0) return at + 3 - (Math.clz32(stops & -stops) >> 3);
   }
   while (at < limit && buffer[at] >= BLANK && buffer[at] !== QUOTE && buffer[at] !== BACKSLASH) at++;
   return at;
@@ -64,11 +45,11 @@ export function endOfString(input: Bytes, start: number, limit: number): number 
 }
 
 /** One digit or more. */
-function endOfDigits(bytes: Buffer, start: number, limit: number): number {
+const endOfDigits = (bytes: Buffer, start: number, limit: number): number => {
   let at = start;
   while (at < limit && isDigit(bytes[at])) at++;
   return at >= limit ? CUT : at === start ? INVALID : at;
-}
+};
 
 export function endOfNumber(bytes: Buffer, start: number, limit: number): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
@@ -76,14 +57,14 @@ export function endOfNumber(bytes: Buffer, start: number, limit: number): number
   if (at < 0) return at;
   if (at > first + 1 && bytes[first] === ZERO) return INVALID;
   if (bytes[at] === POINT) at = endOfDigits(bytes, at + 1, limit);
-  if (at < 0 || !isExponentMark(bytes[at])) return at;
+  if (at < 0 || (bytes[at] | SMALL) !== SMALL_E) return at;
   const signed = at + 1 < limit && (bytes[at + 1] === MINUS || bytes[at + 1] === PLUS);
   return endOfDigits(bytes, at + (signed ? 2 : 1), limit);
 }
 
 /** `true`, `false` or `null`. */
 function endOfWord(bytes: Buffer, start: number, limit: number): number {
-  const word = bytes[start] === 0x74 ? 'true' : bytes[start] === 0x66 ? 'false' : 'null';
+  const word = bytes[start] === SMALL_T ? 'true' : bytes[start] === SMALL_F ? 'false' : 'null';
   for (let index = 0; index < word.length; index++) {
     if (start + index === limit) return CUT;
     if (bytes[start + index] !== word.charCodeAt(index)) return INVALID;

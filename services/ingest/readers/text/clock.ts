@@ -29,9 +29,9 @@ export class Clock {
   /** FULLSTCK as written. */
   storeClock = '';
   /** What `resolve` found. */
-  time = 0;
+  time = Number.NaN;
   order: DateOrder | undefined;
-  private previous: number;
+  private previous = Number.NaN;
   private headingDate: number | undefined;
   private previousWall: number | undefined;
   /** Of this record: its wall time if it has no date, and the order that its date shows. */

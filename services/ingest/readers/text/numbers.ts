@@ -1,46 +1,8 @@
 import { ABSENT } from '../../../../core/batch/batch.ts';
 import { scaleDecimal } from '../../../../core/text/decimal.ts';
 import { HOUR, MINUTE, SECOND } from '../../../../core/time/micros.ts';
-import { COMMA, isDigit, isExponentMark, MINUS, POINT, ZERO } from './bytes.ts';
 
-/** The quick readers give this for what only the thorough ones can judge. */
-export const UNUSUAL = -2;
-
-/** So many digits always fit a double exactly. */
-const EXACT_DIGITS = 15;
 const LONGEST_DURATION = 1e9 * SECOND;
-export const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => 10 ** power);
-
-export function quickWhole(bytes: Buffer, start: number, end: number): number {
-  if (end - start > EXACT_DIGITS) return UNUSUAL;
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    if (!isDigit(bytes[at])) return UNUSUAL;
-    value = value * 10 + (bytes[at] - ZERO);
-  }
-  return value;
-}
-
-/** Microseconds, for seconds such as 0.000512, 0,000512 or 4.8e-05. */
-export function quickDuration(bytes: Buffer, start: number, end: number): number {
-  if (end - start > EXACT_DIGITS || !isDigit(bytes[start])) return UNUSUAL;
-  let digits = 0;
-  let power = 6;
-  let at = start;
-  for (; at < end && isDigit(bytes[at]); at++) digits = digits * 10 + (bytes[at] - ZERO);
-  if (at < end && (bytes[at] === POINT || bytes[at] === COMMA)) {
-    for (at++; at < end && isDigit(bytes[at]); at++, power--) digits = digits * 10 + (bytes[at] - ZERO);
-  }
-  if (at < end) {
-    const small = at + 2 < end && end - at <= 4 && isExponentMark(bytes[at]) && bytes[at + 1] === MINUS;
-    const exponent = small ? quickWhole(bytes, at + 2, end) : UNUSUAL;
-    if (exponent === UNUSUAL) return UNUSUAL;
-    power -= exponent;
-  }
-  if (power < -EXACT_DIGITS) return UNUSUAL;
-  const micros = power >= 0 ? digits * POWERS_OF_TEN[power] : Math.floor(digits / POWERS_OF_TEN[-power] + 0.5);
-  return micros < LONGEST_DURATION ? micros : UNUSUAL;
-}
 
 /** How databases and spreadsheets write that there is no value. */
 const NO_VALUE = /^(|-|NULL|NONE|N\/?A|#N\/A|\\N)$/i;

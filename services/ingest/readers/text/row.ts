@@ -9,7 +9,8 @@ import { Admission, type Refusal, type RejectReason } from '../admission.ts';
 import { RECORD_BYTES, type ReadEvents, type ReadOptions } from '../reader.ts';
 import { Bytes } from './bytes.ts';
 import { Clock, type ClockState } from './clock.ts';
-import { quickDuration, quickWhole, readDuration, readWhole, UNUSUAL } from './numbers.ts';
+import { readDuration, readWhole } from './numbers.ts';
+import { quickDuration, quickWhole } from './quick-numbers.ts';
 import { type Slot, Slots } from './slots.ts';
 import { BAD_LITERAL, bufferLength, quickBufferLength } from './texts.ts';
 
@@ -50,8 +51,8 @@ export class Row {
     if (start === end) return;
     const { role } = slot;
     if (role === 'whole' || role === 'duration') {
-      const value = role === 'whole' ? quickWhole(input.buffer, start, end) : quickDuration(input.buffer, start, end);
-      if (value === UNUSUAL) this.setUnusualNumber(slot, input.buffer.subarray(start, end));
+      const value = role === 'whole' ? quickWhole(input.buffer, start, end) : quickDuration(input, start, end);
+      if (value < 0) this.setUnusualNumber(slot, input.buffer.subarray(start, end));
       else (slot.numbers as Float64Array)[this.builder.row] = value;
     } else if (role === 'text') this.setText(slot, input, start, end);
     else if (role === 'time') slot.time?.set(input, start, end, this.clock.order);

@@ -1,8 +1,10 @@
 import type { Refusal } from '../admission.ts';
 import { RECORD_BYTES, type ReadEvents, type ReadOptions, type RecordReader } from '../reader.ts';
-import { Bytes, CR, isLineEnd, LF } from './bytes.ts';
+import { ASCII, Bytes, isLineEnd } from './bytes.ts';
 import type { ClockState } from './clock.ts';
 import { Row } from './row.ts';
+
+const { CR, LF } = ASCII;
 
 /** In place of a position: the record is not whole yet. */
 export const WAIT = -1;
@@ -62,7 +64,7 @@ export abstract class TextReader<State extends object> implements RecordReader {
     let at = 0;
     while (at < bytes.length) {
       const byte = bytes[at];
-      if (isLineEnd(byte)) {
+      if (byte === LF || byte === CR) {
         const last = at + 1 === bytes.length;
         if (byte === CR && last && !final) break;
         at += byte === CR && !last && bytes[at + 1] === LF ? 2 : 1;

@@ -3,9 +3,9 @@ import type { Field } from '../../../../core/fields/field.ts';
 import type { Codepage } from '../../../../core/text/codepage.ts';
 import { hexOf, withoutPadding } from '../../../../core/text/values.ts';
 import type { RejectReason } from '../admission.ts';
-import { BLANK } from './bytes.ts';
+import { ASCII } from './bytes.ts';
 
-const APOSTROPHE = 0x27;
+const { APOSTROPHE, BLANK, SMALL, SMALL_X } = ASCII;
 const IS_HEX_DIGIT = Uint8Array.from({ length: 256 }, (_, byte) => Number(/[0-9A-F]/i.test(String.fromCharCode(byte))));
 
 export interface Conversion {
@@ -79,7 +79,7 @@ export function bufferLength(text: string): number | undefined {
 
 /** As `bufferLength`, for plain ASCII and for X'..' with nothing but digits; else undefined. */
 export function quickBufferLength(bytes: Buffer, start: number, end: number): number | undefined {
-  const literal = end - start > 2 && (bytes[start] | 0x20) === 0x78 && bytes[start + 1] === APOSTROPHE;
+  const literal = end - start > 2 && (bytes[start] | SMALL) === SMALL_X && bytes[start + 1] === APOSTROPHE;
   if (!literal) {
     let bits = bytes[start] <= BLANK ? 0x80 : 0;
     for (let at = start; at < end; at++) bits |= bytes[at];

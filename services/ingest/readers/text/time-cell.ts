@@ -1,9 +1,10 @@
 import { decodeUnmarked } from '../../../../core/text/encoding.ts';
 import { DAY, MILLISECOND, MINUTE, SECOND } from '../../../../core/time/micros.ts';
 import type { DateOrder, WrittenTime } from '../../../../core/time/parse.ts';
-import { type Bytes, COMMA, Expected, isDigit, POINT, ZERO } from './bytes.ts';
-import { POWERS_OF_TEN, quickWhole, UNUSUAL } from './numbers.ts';
+import { ASCII, type Bytes, Expected } from './bytes.ts';
+import { quickFraction, quickWhole } from './quick-numbers.ts';
 
+const { ZERO } = ASCII;
 const AROUND_SECONDS = /^(.*?\d:\d\d:)[0-5]\d(?:[.,]\d{1,12})?(?![:\d])(.*)$/s;
 const NOTHING = new Expected(Buffer.alloc(0));
 const LONGEST_CELL = 200;
@@ -36,26 +37,29 @@ export class TimeCell {
     this.setInFull(input.buffer.subarray(start, Math.min(end, start + LONGEST_CELL)), order);
   }
 
-  private setSeconds({ buffer, view }: Bytes, start: number, end: number): boolean {
+  private setSeconds(input: Bytes, start: number, end: number): boolean {
+    const { buffer, view } = input;
     const at = start + this.before.length;
     const stop = end - this.after.length;
     if (at + 2 > stop || !this.before.standsAt(view, start) || !this.after.standsAt(view, stop)) return false;
-    const seconds = (buffer[at] - ZERO) * 10 + buffer[at + 1] - ZERO;
-    const micros = fractionAt(buffer, at + 2, stop);
-    if (!isDigit(buffer[at]) || !isDigit(buffer[at + 1]) || seconds > 59 || micros === UNUSUAL) return false;
-    this.timeOfDay = this.minute + (seconds * SECOND + micros);
+    const tens = buffer[at] - ZERO;
+    const ones = buffer[at + 1] - ZERO;
+    const micros = quickFraction(input, at + 2, stop);
+    if (tens >>> 0 > 5 || ones >>> 0 > 9 || micros < 0) return false;
+    this.timeOfDay = this.minute + ((tens * 10 + ones) * SECOND + micros);
     return true;
   }
 
-  private setOther({ buffer, view }: Bytes, start: number, end: number): boolean {
-    if (this.form === 'whole') return end - start === this.before.length && this.before.standsAt(view, start);
-    // Seconds with at most six decimals, milliseconds or microseconds, from 2001 to 2255.
+  private setOther(input: Bytes, start: number, end: number): boolean {
+    const { buffer, view } = input;
     const length = end - start;
+    if (this.form === 'whole') return length === this.before.length && this.before.standsAt(view, start);
+    // Seconds with at most six decimals, milliseconds or microseconds, from 2001 to 2255.
     if (this.form === 'none' || length < 10 || length > 17 || buffer[start] === ZERO) return false;
     const seconds = quickWhole(buffer, start, start + 10);
-    const plain = (length === 13 || length === 16) && isDigit(buffer[start + 10]);
-    const rest = plain ? quickWhole(buffer, start + 10, end) : fractionAt(buffer, start + 10, end);
-    if (seconds === UNUSUAL || rest === UNUSUAL || seconds > 9e9) return false;
+    const plain = (length === 13 || length === 16) && buffer[start + 10] >= ZERO;
+    const rest = plain ? quickWhole(buffer, start + 10, end) : quickFraction(input, start + 10, end);
+    if (seconds < 0 || rest < 0 || seconds > 9e9) return false;
     const time = seconds * SECOND + (plain && length === 13 ? rest * MILLISECOND : rest);
     this.date = Math.floor(seconds / (DAY / SECOND)) * DAY;
     this.timeOfDay = time - this.date;
@@ -87,17 +91,4 @@ export class TimeCell {
       this.before = new Expected(bytes);
     }
   }
-}
-
-/** Microseconds, for nothing or for a decimal mark and digits. */
-function fractionAt(bytes: Buffer, start: number, end: number): number {
-  if (start === end) return 0;
-  const digits = end - start - 1;
-  if (digits < 1 || digits > 12 || (bytes[start] !== POINT && bytes[start] !== COMMA)) return UNUSUAL;
-  let micros = 0;
-  for (let at = start + 1; at < end; at++) {
-    if (!isDigit(bytes[at])) return UNUSUAL;
-    if (at <= start + 6) micros = micros * 10 + (bytes[at] - ZERO);
-  }
-  return digits < 6 ? micros * POWERS_OF_TEN[6 - digits] : micros;
 }
