@@ -104,7 +104,7 @@ export class Clock {
       if (refusal) return refusal;
       wall = this.undatedWall as number;
     }
-    this.shownOrder = day.written?.order;
+    this.shownOrder = day.order;
     if (!Number.isNaN(clock.offset)) this.time = wall - clock.offset;
     else if (wall >= this.plainMinute && wall < this.plainMinute + MINUTE) this.time = wall - this.plainOffset;
     else return this.placeInZone(wall, line);

@@ -22,6 +22,7 @@ export class TimeCell {
   date = Number.NaN;
   timeOfDay = Number.NaN;
   offset = Number.NaN;
+  order: DateOrder | undefined;
 
   /** What is remembered: nothing, a whole cell, all but the seconds, or a count since 1970. */
   private form: 'none' | 'whole' | 'minute' | 'count' = 'none';
@@ -73,6 +74,7 @@ export class TimeCell {
     this.date = this.written?.date ?? Number.NaN;
     this.timeOfDay = this.written?.timeOfDay ?? Number.NaN;
     this.offset = this.written?.offset ?? Number.NaN;
+    this.order = this.written?.order;
     this.form = 'none';
     if (this.written && !this.written.ambiguous) this.remember(bytes);
   }
