@@ -30,7 +30,7 @@ export class LineScanner {
     if (!finder) return -1;
     const { buffer } = input;
     const end = finder.find(input, start, this.delimiter, this.slots.length, usedCells[usedCells.length - 1] + 1);
-    if (end < 0 || (buffer[end] !== LF && buffer[end] !== CR)) return -1;
+    if (end < 0 || end === buffer.length || (buffer[end] !== LF && buffer[end] !== CR)) return -1;
     const { words } = finder;
     for (let index = 0; index < usedSlots.length; index++) {
       const cell = usedCells[index];
