@@ -5,6 +5,7 @@ import { Catalogue } from '../core/fields/catalogue.ts';
 import { BUFFERS, RAW } from '../core/fields/field.ts';
 import type { Codepage } from '../core/text/codepage.ts';
 import { MILLISECOND } from '../core/time/micros.ts';
+import { DATE_ORDERS } from '../core/time/parse.ts';
 import type { TimeZone } from '../core/time/zone.ts';
 import type { ReadOptions } from '../services/ingest/readers/reader.ts';
 import { codepageOption, oneOf, option, timezoneOption, wholeNumber } from './options.ts';
@@ -37,7 +38,7 @@ export function addReaderOptions(command: Command): Command {
       option('--buffers <list>', 'buffers that leave the reader (default: FB,SB and what decks need)', parseBuffers),
     )
     .addOption(option('--encoding <name>', 'encoding of text whose bytes do not tell'))
-    .addOption(option('--date-order <order>', 'dmy or mdy, for dates such as 03/04/2026', oneOf('dmy', 'mdy')))
+    .addOption(option('--date-order <order>', 'dmy, mdy or ymd, for dates such as 03/04/2026', oneOf(...DATE_ORDERS)))
     .addOption(option('--date <date>', 'YYYY-MM-DD, for input that has only times of day', parseDate));
 }
 

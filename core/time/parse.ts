@@ -4,7 +4,8 @@ import { quoted } from '../text/safe.ts';
 import { DAY, HOUR, MILLISECOND, MINUTE, SECOND } from './micros.ts';
 import type { TimeZone } from './zone.ts';
 
-export type DateOrder = 'dmy' | 'mdy';
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
 
 /** What a text says of a time, each part in microseconds. */
 export interface WrittenTime {
@@ -13,7 +14,7 @@ export interface WrittenTime {
   timeOfDay?: number;
   /** Ahead of UTC. */
   offset?: number;
-  /** The date reads either way, as 03/04/2026 does, and no order was given. */
+  /** The date has several readings, as 03/04/2026 and 26/03/02 have, and no order was given. */
   ambiguous?: boolean;
   /** The only order in which a date such as 13/04/2026 can be read. */
   order?: DateOrder;
@@ -90,13 +91,18 @@ function readDate(text: string, order?: DateOrder): WrittenTime | undefined {
   const numeric = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/.exec(text);
   if (!numeric) return readNamedMonth(text.replace(/^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[,.]? /, ''));
 
-  const [, first, separator, second, year] = numeric;
-  const readings = { dmy: dateOf(year, Number(second), first), mdy: dateOf(year, Number(first), second) };
+  const [, first, separator, second, third] = numeric;
+  const readings = {
+    dmy: dateOf(third, Number(second), first),
+    mdy: dateOf(third, Number(first), second),
+    ymd: first.length === 2 && third.length === 2 ? dateOf(first, Number(second), third) : undefined,
+  };
   // Where dates have dots, the day comes first.
   if (order || separator === '.') return readings[order ?? 'dmy'];
-  if (readings.dmy && readings.mdy) return Number(first) === Number(second) ? readings.dmy : { ambiguous: true };
-  if (readings.dmy) return { ...readings.dmy, order: 'dmy' };
-  return readings.mdy && { ...readings.mdy, order: 'mdy' };
+  const possible = DATE_ORDERS.filter((candidate) => readings[candidate]);
+  if (possible.length === 1) return { ...readings[possible[0]], order: possible[0] };
+  const dates = new Set(possible.map((candidate) => readings[candidate]?.date));
+  return dates.size > 1 ? { ambiguous: true } : readings[possible[0] ?? 'dmy'];
 }
 
 const NAMED_MONTH_DATES = [
@@ -134,7 +140,7 @@ function readEpoch(text: string): WrittenTime | undefined {
 export function parseTime(text: string, zone: TimeZone): number {
   const written = readWrittenTime(text);
   if (written?.date === undefined) {
-    const fault = written?.ambiguous ? 'can be read as day/month or month/day' : 'is not a time';
+    const fault = written?.ambiguous ? 'can be read as more than one date' : 'is not a time';
     throw new UsageError(`${quoted(text)} ${fault}. Write it like 2026-03-02 or 2026-03-02T10:00:00.`);
   }
   const wall = written.date + (written.timeOfDay ?? 0);

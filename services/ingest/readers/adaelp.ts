@@ -82,6 +82,7 @@ export class AdaelpReader extends TextReader<{ broken: boolean }> {
       this.events.skipped(1);
       return undefined;
     }
+    this.row.discreet = pairs.some(mayHoldNextLine);
     for (const { slot, value } of pairs) this.row.setString(slot, value);
     return this.commit(start);
   }
@@ -100,9 +101,14 @@ export class AdaelpReader extends TextReader<{ broken: boolean }> {
 }
 
 /** A value with an equals sign may have run into the next line, which may be a hidden one. */
+function mayHoldNextLine({ value }: Pair): boolean {
+  return value.includes('=');
+}
+
 function excerptOf(pairs: Pair[]): string {
   const known = pairs.filter(({ slot }) => slot.name !== undefined);
   return (
-    known.map(({ key, value, slot }) => `${key}=${slot.hidden || value.includes('=') ? MASK : value}`).join(' ') || MASK
+    known.map((pair) => `${pair.key}=${pair.slot.hidden || mayHoldNextLine(pair) ? MASK : pair.value}`).join(' ') ||
+    MASK
   );
 }

@@ -1,6 +1,7 @@
 import type { CommandBatch } from '../../../core/batch/batch.ts';
 import type { Catalogue } from '../../../core/fields/catalogue.ts';
 import type { Codepage } from '../../../core/text/codepage.ts';
+import type { DateOrder } from '../../../core/time/parse.ts';
 import type { TimeZone } from '../../../core/time/zone.ts';
 
 /** The longest line or record. A longer one is rejected without being held in memory. */
@@ -17,7 +18,7 @@ export interface ReadOptions {
   /** `--encoding`, for text whose bytes do not tell. */
   encoding?: string;
   /** `--date-order`, for dates such as 03/04/2026. */
-  dateOrder?: 'dmy' | 'mdy';
+  dateOrder?: DateOrder;
   /** `--date` as YYYY-MM-DD, for input that has only times of day. */
   date?: string;
   /** From `--layout`. Without it the format is detected. */

@@ -2,6 +2,7 @@ import { decodeUnmarked } from '../../../../core/text/encoding.ts';
 import { readWrittenTime } from '../../../../core/time/parse.ts';
 import type { Refusal } from '../admission.ts';
 import { RECORD_BYTES, type ReadEvents, type ReadOptions } from '../reader.ts';
+import { isSecret } from '../text/names.ts';
 import type { Slot } from '../text/slots.ts';
 import { MASK, TextReader, TOO_LONG, TOO_LONG_REFUSAL, WAIT } from '../text/text-reader.ts';
 import { type Cells, joinCells, splitCells } from './cells.ts';
@@ -18,21 +19,29 @@ interface Table {
   slots: Slot[];
   /** Rows may leave out the nameless columns at the header's end. */
   leastCells: number;
-  scanner: LineScanner;
+  /** One more, even an empty one, means that a value holds the delimiter and has shifted the rest. */
+  mostCells: number;
+}
+
+interface State {
+  header?: Header;
+  /** The cells in the first command under the header. Some programs end every row with a delimiter. */
+  width?: number;
 }
 
 /** Delimited text. Strings here hold the input's bytes, one to a character; the row decodes each value. */
-export class DelimitedReader extends TextReader<{ header?: Header }> {
+export class DelimitedReader extends TextReader<State> {
   private table: Table | undefined;
+  private scanner: LineScanner | undefined;
 
   constructor(options: ReadOptions, events: ReadEvents, saved: unknown) {
     super(options, events, saved, {});
-    if (this.state.header) this.adopt(this.state.header);
+    if (this.state.header) this.adopt(this.state.header, this.state.width);
   }
 
   protected readAt(start: number): number {
-    if (this.table) {
-      const end = this.table.scanner.scan(this.input, start);
+    if (this.scanner) {
+      const end = this.scanner.scan(this.input, start);
       if (end < 0 || end - start > RECORD_BYTES) this.row.discard();
       else if (!this.commit(start)) return end;
     }
@@ -53,12 +62,15 @@ export class DelimitedReader extends TextReader<{ header?: Header }> {
     return end;
   }
 
-  private adopt(header: Header): void {
+  private adopt(header: Header, width?: number): void {
     const { delimiter, names } = header;
     const slots = names.map((name) => this.row.slots.of(name));
-    const scanner = new LineScanner(slots, delimiter.charCodeAt(0), this.row);
-    this.table = { delimiter, slots, leastCells: names.findLastIndex((name) => name !== '') + 1, scanner };
+    const leastCells = names.findLastIndex((name) => name !== '') + 1;
+    this.table = { delimiter, slots, leastCells, mostCells: width ? Math.max(width, slots.length) : Infinity };
+    this.scanner = width ? new LineScanner(slots.slice(0, width), delimiter.charCodeAt(0), this.row) : undefined;
     this.state.header = header;
+    this.state.width = width;
+    this.row.discreet = slots.some(({ name }) => isSecret(name));
     this.row.pointsGroup = delimiter !== ',';
   }
 
@@ -74,6 +86,7 @@ export class DelimitedReader extends TextReader<{ header?: Header }> {
     const refusal = misshapen ?? this.commit(start);
     if (refusal && firstLine.startsWith('#') && table.delimiter !== '#') this.events.skipped(1);
     else if (refusal) this.reject(start, refusal, excerptOf(table, firstLine, split.cells, !misshapen));
+    else if (!this.scanner) this.adopt(this.state.header as Header, split.cells.length);
     this.line += lines - 1;
     return end;
   }
@@ -101,12 +114,13 @@ export class DelimitedReader extends TextReader<{ header?: Header }> {
   }
 }
 
-function shapeFault({ slots, leastCells, delimiter }: Table, { cells, fault }: Cells): Refusal | undefined {
+function shapeFault({ slots, leastCells, mostCells, delimiter }: Table, { cells, fault }: Cells): Refusal | undefined {
   if (fault) {
     const what = fault === 'unclosed' ? 'has no closing quote' : 'has text after its closing quote';
     return { reason: 'bad-quote', message: `Cell ${cells.length + 1} ${what}.` };
   }
-  if (cells.length >= leastCells && cells.slice(slots.length).every((cell) => cell === '')) return undefined;
+  const fitting = cells.length >= leastCells && cells.length <= mostCells;
+  if (fitting && cells.slice(slots.length).every((cell) => cell === '')) return undefined;
   const advice = cells.length > slots.length ? ` A value that holds ${JSON.stringify(delimiter)} needs quotes.` : '';
   const counted = `${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}`;
   return { reason: 'cell-count', message: `The line has ${counted} and the header has ${leastCells}.${advice}` };
@@ -117,7 +131,9 @@ function excerptOf({ slots, delimiter, leastCells }: Table, line: string, cells:
   const decoded = (text: string) => decodeUnmarked(Buffer.from(text, 'latin1'));
   if (!slots.slice(0, leastCells).some((slot) => slot.hidden)) return decoded(line);
   if (aligned) {
-    const shown = cells.map((cell, index) => (cell !== '' && slots[index].hidden ? MASK : cell));
+    // A lost cell and an added one keep the count, and move a password next door.
+    const hides = (at: number) => slots[at].hidden || isSecret(slots[at - 1]?.name) || isSecret(slots[at + 1]?.name);
+    const shown = cells.map((cell, index) => (cell !== '' && hides(index) ? MASK : cell));
     return decoded(joinCells(shown, delimiter));
   }
   const time = slots[0].role === 'time' && /[:/.-]/.test(cells[0] ?? '') && readWrittenTime(cells[0]);

@@ -173,5 +173,5 @@ export class Clock {
 }
 
 function ambiguousDate(shown: string): string {
-  return `${shown} can be read as day/month or month/day. Say which with --date-order dmy or --date-order mdy.`;
+  return `${shown} can be read as more than one date. Give the order of day, month and year with --date-order dmy, mdy or ymd.`;
 }

@@ -21,8 +21,12 @@ export function namesTimeAndCommand(mainNames: (string | undefined)[]): boolean 
   return mainNames.includes('CMD') && mainNames.some(isTimeName);
 }
 
+export function isSecret(name: string | undefined): boolean {
+  return name !== undefined && SECRETS.includes(name);
+}
+
 /** A password, a cipher code, or all or part of a buffer that nobody asked for. */
 export function isConfidential(field: Field, wanted: ReadonlySet<string>): boolean {
   const holds = field.derived ? [field.name, ...field.from] : [field.name];
-  return holds.some((name) => SECRETS.includes(name) || (BUFFERS.includes(name) && !wanted.has(name)));
+  return holds.some((name) => isSecret(name) || (BUFFERS.includes(name) && !wanted.has(name)));
 }

@@ -5,7 +5,7 @@ import { HOUR, MINUTE, SECOND } from '../../../../core/time/micros.ts';
 const LONGEST_DURATION = 1e9 * SECOND;
 
 /** How databases and spreadsheets write that there is no value. */
-const NO_VALUE = /^(|-|NULL|NONE|N\/?A|#N\/A|\\N)$/i;
+const NO_VALUE = /^(|-|NULL|NONE|NAN|N\/?A|#N\/A|\\N)$/i;
 const HEX_NUMBER = /^(?:X'([0-9A-F]+)'|0X([0-9A-F]+))$/i;
 const GROUPED = /^(\+?[1-9]\d{0,2}([,.'’\s])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?$/;
 

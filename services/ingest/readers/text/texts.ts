@@ -27,7 +27,7 @@ export function conversionOf(field: Field, codepage: Codepage): Conversion {
 
 /** Adabas logs codes that it does not know, so any two characters will do. */
 function commandCode(text: string): string | undefined {
-  const code = withoutPadding(text).trim().toUpperCase();
+  const code = withoutPadding(text).normalize('NFKC').trim().toUpperCase();
   return code.length > 0 && code.length <= 2 ? code : undefined;
 }
 
