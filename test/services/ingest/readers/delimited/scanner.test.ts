@@ -1,0 +1,76 @@
+import { execFileSync } from 'node:child_process';
+import fc from 'fast-check';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { BoundsFinder } from '../../../../../services/ingest/readers/delimited/bounds.ts';
+import { LineScanner } from '../../../../../services/ingest/readers/delimited/scanner.ts';
+import { adascope, parseLines } from '../../../../support/cli.ts';
+import { collectText, readText } from '../../../../support/reading.ts';
+import { COMMANDS, CSV } from '../samples.ts';
+
+function readThoroughly(text) {
+  const absent = vi.spyOn(BoundsFinder, 'forCells').mockReturnValue(undefined);
+  try {
+    return readText(text);
+  } finally {
+    absent.mockRestore();
+  }
+}
+
+test('the assembled module is that of bounds.wat', () => {
+  expect(() => execFileSync(process.execPath, ['scripts/wasm.mjs', '--check'], { stdio: 'pipe' })).not.toThrow();
+});
+
+test('usual lines after the first take the quick path, wherever their quotes fall in a block', () => {
+  const scan = vi.spyOn(LineScanner.prototype, 'scan');
+  onTestFinished(() => scan.mockRestore());
+  const rows = Array.from({ length: 140 }, (_, length) => `1772445602,${'J'.repeat(length)},"a ""b"",c","AA,AB.",L3\n`);
+  expect(readText(`TIMESTAMP,JOB,NOTE,FB,CMD\n${rows.join('')}`).commands).toHaveLength(rows.length);
+  expect(scan.mock.results.filter(({ value }) => value > 0)).toHaveLength(rows.length - 1);
+});
+
+test('the quick path gives what the thorough one gives', () => {
+  const pieces = fc.constantFrom('A', '7', ' ', '"', '""', '=', '\t', ',', ';', '#', '\0', 'ü', 'x'.repeat(29));
+  const odd = fc.string({ unit: pieces, maxLength: 4 });
+  const inQuotes = (cells) => cells.map((text) => `"${text.replaceAll('"', '""')}"`);
+  const cell = (usual) =>
+    fc.oneof(
+      { arbitrary: usual, weight: 6 },
+      inQuotes(usual),
+      usual.map((text) => ` ${text} `),
+      odd,
+      inQuotes(odd),
+    );
+  const text = cell(fc.stringMatching(/^[A-Z]{0,70}$/));
+  const row = fc.tuple(
+    text,
+    cell(fc.constant('1772445602')),
+    fc.constant('L3'),
+    text,
+    cell(fc.nat().map(String)),
+    text,
+  );
+  const names = fc.constantFrom('JOB,TIMESTAMP,CMD,NOTE,ISN,FB', 'NOTE,TIMESTAMP,CMD,FB,ISN,REMARK');
+  const rows = fc.array(row, { minLength: 30 });
+  fc.assert(
+    fc.property(names, rows, fc.constantFrom(...',;\t|#'), fc.constantFrom('\n', '\r\n'), (header, all, mark, end) => {
+      const file = [header.split(','), ...all].map((cells) => cells.join(mark) + end).join('');
+      expect(readText(file)).toEqual(readThoroughly(file));
+    }),
+  );
+});
+
+test('readers that take turns do not see each other’s text', () => {
+  const files = [CSV, CSV.replace('JOBNAME', 'NOTE').replaceAll(',12,', ',345,')];
+  const readers = files.map(() => collectText());
+  for (let line = 0; line < 3; line++) {
+    for (const [at, { decoder }] of readers.entries()) decoder.write(Buffer.from(`${files[at].split('\n')[line]}\n`));
+  }
+  for (const { decoder } of readers) decoder.end();
+  expect(readers.map(({ result }) => result())).toEqual(files.map(readThoroughly));
+});
+
+test('reads where there is no WebAssembly', () => {
+  const args = ['report', '-r', 'examples/listing/commands.deck', '--output', 'json'];
+  const { stdout } = adascope(args, { input: CSV, env: { NODE_OPTIONS: '--jitless' } });
+  expect(parseLines(stdout).map(({ fields }) => fields.CMD)).toEqual(COMMANDS.map(({ CMD }) => CMD));
+});
