@@ -33,10 +33,19 @@ export class BatchBuilder {
   }
 
   commit(dbid: number, time: number, position: number): void {
-    const row = this.row++;
+    this.place(this.row, dbid, time, position);
+    this.commitRows(1);
+  }
+
+  /** With `commitRows`, for a reader that writes many rows a column at a time. They must fit the batch. */
+  place(row: number, dbid: number, time: number, position: number): void {
     this.dbids[row] = dbid;
     this.time[row] = time;
     this.position[row] = position;
+  }
+
+  commitRows(count: number): void {
+    this.row += count;
     if (this.row === BATCH_ROWS || this.newText.characters > BATCH_TEXT_CHARACTERS) this.flush();
   }
 

@@ -1,12 +1,15 @@
-import { ABSENT, type TextColumn } from '../../../../core/batch/batch.ts';
+import { ABSENT } from '../../../../core/batch/batch.ts';
+import { BATCH_ROWS, BatchBuilder } from '../../../../core/batch/builder.ts';
+import type { TextColumnBuilder } from '../../../../core/batch/text-column-builder.ts';
 import { UserError } from '../../../../core/errors.ts';
 import { withoutPadding } from '../../../../core/text/values.ts';
 import { Admission, type Refusal } from '../admission.ts';
 import type { ReadEvents, ReadOptions, RecordReader } from '../reader.ts';
-import { Columns, recordOf } from './columns.ts';
-import { Framer, type FramerState, type Frames } from './framer.ts';
+import { Columns } from './columns.ts';
+import { Framer, type FramerState } from './framer.ts';
+import type { Frames } from './frames.ts';
 import type { BinaryLayout } from './layout.ts';
-import { readClock } from './numbers.ts';
+import { clockFill, type Fill } from './number-columns.ts';
 import { refusedRecordHex } from './redaction.ts';
 import { RecordShape } from './shape.ts';
 
@@ -21,17 +24,20 @@ interface Saved {
 
 const NO_COMMAND: Refusal = { reason: 'no-command', message: 'The command code is blank.' };
 const BAD_COMMAND: Refusal = { reason: 'bad-command', message: 'The command code is not text.' };
-const [BLANK, INVALID] = [-1, -2];
 
-/** Reads a binary log: frames a chunk, admits its commands, and decodes one batch for each database. */
+/** Reads a binary log: frames a chunk, admits its commands, and decodes them into the batch. */
 export class BinaryReader implements RecordReader {
   private readonly shape: RecordShape;
   private readonly framer: Framer;
   private readonly columns: Columns;
   private readonly admission: Admission;
-  private readonly commandNames = [''];
-  /** By the two bytes of a command code: its index in `commandNames`, BLANK, INVALID, or 0 if not met yet. */
-  private readonly commandCodes = new Int32Array(0x10000);
+  private readonly builder: BatchBuilder;
+  private readonly commandCodes: TextColumnBuilder;
+  private readonly fillTimes: Fill;
+  private readonly fillDbids: Fill | undefined;
+  /** Of the records being admitted. */
+  private readonly times = new Float64Array(BATCH_ROWS);
+  private readonly dbids = new Float64Array(BATCH_ROWS);
   private lastTime: number;
   private skippedAny: boolean;
 
@@ -47,7 +53,12 @@ export class BinaryReader implements RecordReader {
     }
     const warn = (message: string) => events.warn(message);
     this.shape = new RecordShape(layout, layout.charset ?? options.codepage);
-    this.columns = new Columns(this.shape, options.wanted, warn);
+    this.builder = new BatchBuilder((batch) => events.batch(batch));
+    this.commandCodes = this.builder.textColumn('CMD');
+    this.columns = new Columns(this.shape, options.wanted, this.builder, warn);
+    const dbid = layout.fields.get('DBID');
+    this.fillDbids = dbid && this.columns.fillOf('DBID', dbid);
+    this.fillTimes = clockFill(layout.clock, layout.littleEndian);
     this.admission = new Admission(options, events);
     this.lastTime = state?.lastTime ?? 0;
     this.skippedAny = state?.skippedAny ?? false;
@@ -55,7 +66,7 @@ export class BinaryReader implements RecordReader {
       this.skippedAny = true;
       events.skipped(count);
     };
-    const frameEvents = { commands: this.admit.bind(this), damage: this.reject.bind(this), skipped, warn };
+    const frameEvents = { commands: this.take.bind(this), damage: this.reject.bind(this), skipped, warn };
     this.framer = new Framer(this.shape, frameEvents, state?.framer);
   }
 
@@ -67,76 +78,61 @@ export class BinaryReader implements RecordReader {
     return done;
   }
 
-  /** Nothing waits: `read` emits all that it finds. */
-  flush(): void {}
+  flush(): void {
+    this.builder.flush();
+  }
 
   save(): Saved {
     const { lastTime, skippedAny } = this;
     return { version: STATE_VERSION, framer: structuredClone(this.framer.state), lastTime, skippedAny };
   }
 
+  private take(frames: Frames): void {
+    const { builder, times } = this;
+    if (builder.row + frames.count > BATCH_ROWS) builder.flush();
+    this.fillTimes(times, 0, frames);
+    this.fillDbids?.(this.dbids, 0, frames);
+    for (let index = 0; this.layout.clock.local && index < frames.count; index++) {
+      times[index] = this.timeOfLocal(times[index]);
+    }
+    this.admit(frames);
+    this.columns.decode(builder.row, frames);
+    builder.commitRows(frames.count);
+  }
+
+  /** Begins a row for each command that may pass, and takes the others out of `frames`. */
   private admit(frames: Frames): void {
-    const { view, starts } = frames;
-    const { admission, layout } = this;
-    const count = starts.length;
-    const times = new Float64Array(count);
-    const codes = new Int32Array(count);
-    const dbidField = layout.fields.get('DBID');
-    const dbids = dbidField ? this.columns.readNumbers(frames, 'DBID', dbidField) : new Float64Array(count);
-    let isUniform = true;
-    for (let row = 0; row < count; row++) {
-      const clock = readClock(view, starts[row], layout.clock, layout.littleEndian);
-      const time = layout.clock.local ? this.timeOfLocal(clock) : clock;
-      const code = this.commandCodeAt(view, starts[row] + this.shape.commandAt);
+    const { view, starts, ends, offset, count } = frames;
+    const { admission, builder, commandCodes, validCode, times, dbids } = this;
+    const { commandAt } = this.shape;
+    let kept = 0;
+    for (let index = 0; index < count; index++) {
+      const start = starts[index];
+      const row = builder.row + kept;
       // A caller that leaves the DBID at 0 names no database.
-      const dbid = dbids[row] || ABSENT;
-      const refusal = code > 0 ? admission.refusalOf(dbid, time) : code === BLANK ? NO_COMMAND : BAD_COMMAND;
-      if (refusal) this.refuse(frames, row, refusal);
-      times[row] = time;
-      codes[row] = code;
-      dbids[row] = refusal ? ABSENT : admission.databaseOf(dbid);
-      isUniform &&= !refusal && dbids[row] === dbids[0];
+      const dbid = dbids[index] || ABSENT;
+      const hasCode = commandCodes.setBytes(row, view, start + commandAt, start + commandAt + 2, validCode);
+      const refusal = hasCode ? admission.refusalOf(dbid, times[index]) : this.refusalOfCode(frames, index);
+      if (refusal) {
+        this.refuse(frames, index, refusal);
+        continue;
+      }
+      builder.place(row, admission.databaseOf(dbid), times[index], offset + start);
+      starts[kept] = start;
+      ends[kept++] = ends[index];
     }
-    if (isUniform) this.emit(dbids[0], frames, times, codes);
-    else this.emitByDatabase(dbids, frames, times, codes);
+    frames.count = kept;
   }
 
-  private emitByDatabase(dbids: Float64Array, frames: Frames, times: Float64Array, codes: Int32Array): void {
-    const rowsByDbid = new Map<number, number[]>();
-    for (let row = 0; row < dbids.length; row++) {
-      const rows = rowsByDbid.get(dbids[row]);
-      if (rows) rows.push(row);
-      else if (dbids[row] !== ABSENT) rowsByDbid.set(dbids[row], [row]);
-    }
-    for (const [dbid, rows] of rowsByDbid) {
-      const pick = <T extends Int32Array | Float64Array>(from: T): T => {
-        const picked = from.slice(0, rows.length) as T;
-        for (let at = 0; at < rows.length; at++) picked[at] = from[rows[at]];
-        return picked;
-      };
-      this.emit(dbid, { ...frames, starts: pick(frames.starts), ends: pick(frames.ends) }, pick(times), pick(codes));
-    }
+  private readonly validCode = (bytes: Buffer) => /^[!-~]{1,2}$/.exec(this.codeIn(bytes))?.[0];
+
+  private refusalOfCode(frames: Frames, index: number): Refusal {
+    const { commandAt } = this.shape;
+    return this.codeIn(frames.record(index).subarray(commandAt, commandAt + 2)) === '' ? NO_COMMAND : BAD_COMMAND;
   }
 
-  private emit(dbid: number, frames: Frames, time: Float64Array, codes: Int32Array): void {
-    const { starts, offset } = frames;
-    const position = new Float64Array(starts.length);
-    for (let row = 0; row < starts.length; row++) position[row] = offset + starts[row];
-    const { numbers, texts } = this.columns.decode(frames);
-    texts.set('CMD', { codes, dictionary: this.commandNames } satisfies TextColumn);
-    this.events.batch({ dbid, count: starts.length, time, position, numbers, texts });
-  }
-
-  private commandCodeAt(view: DataView, at: number): number {
-    const word = view.getUint16(at);
-    if (this.commandCodes[word] === 0) {
-      const name = withoutPadding(this.shape.charset.decode(Uint8Array.of(word >> 8, word)))
-        .trim()
-        .toUpperCase();
-      const isValid = /^[!-~]{1,2}$/.test(name);
-      this.commandCodes[word] = isValid ? this.commandNames.push(name) - 1 : name === '' ? BLANK : INVALID;
-    }
-    return this.commandCodes[word];
+  private codeIn(bytes: Buffer): string {
+    return withoutPadding(this.shape.charset.decode(bytes)).trim().toUpperCase();
   }
 
   /** In the hour that autumn repeats, the reading nearer to the command before. */
@@ -147,9 +143,9 @@ export class BinaryReader implements RecordReader {
     return this.lastTime;
   }
 
-  private refuse(frames: Frames, row: number, refusal: Refusal): void {
-    const record = refusedRecordHex(recordOf(frames, row), this.shape, this.options.wanted);
-    this.reject(frames.offset + frames.starts[row], refusal, record);
+  private refuse(frames: Frames, index: number, refusal: Refusal): void {
+    const record = refusedRecordHex(frames.record(index), this.shape, this.options.wanted);
+    this.reject(frames.offset + frames.starts[index], refusal, record);
   }
 
   private reject(position: number, refusal: Refusal, record: string): void {

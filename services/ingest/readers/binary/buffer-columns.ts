@@ -1,15 +1,17 @@
-import type { TextColumn } from '../../../../core/batch/batch.ts';
+import type { BatchBuilder } from '../../../../core/batch/builder.ts';
+import type { TextColumnBuilder } from '../../../../core/batch/text-column-builder.ts';
 import { BUFFERS } from '../../../../core/fields/field.ts';
+import { hexOf } from '../../../../core/text/values.ts';
 import type { BufferWalker } from './buffer-walker.ts';
-import type { Charset } from './charset.ts';
-import type { Frames } from './framer.ts';
-import { TextReader } from './text-reader.ts';
+import { type Charset, type Decode, textDecoder } from './charset.ts';
+import type { Frames } from './frames.ts';
+import { bytesOf } from './numbers.ts';
 
 interface WantedBuffer {
-  name: string;
   kind: number;
-  content: TextReader | undefined;
-  measured: boolean;
+  decode: Decode;
+  content: TextColumnBuilder | undefined;
+  lengths: Float64Array | undefined;
 }
 
 /** Decodes the wanted buffers, and their lengths, in one walk over each record. */
@@ -21,54 +23,49 @@ export class BufferColumns {
     private readonly walker: BufferWalker,
     charset: Charset,
     needed: ReadonlySet<string>,
+    builder: BatchBuilder,
   ) {
     this.wanted = BUFFERS.map((name, kind) => ({
-      name,
       kind,
-      content: needed.has(name) ? new TextReader(name === 'FB' || name === 'SB' ? charset : undefined) : undefined,
-      measured: needed.has(`${name}L`),
-    })).filter(({ content, measured }) => content || measured);
+      decode: name === 'FB' || name === 'SB' ? textDecoder(charset) : hexOf,
+      content: needed.has(name) ? builder.textColumn(name) : undefined,
+      lengths: needed.has(`${name}L`) ? builder.numberColumn(`${name}L`) : undefined,
+    })).filter(({ content, lengths }) => content || lengths);
   }
 
-  decode({ view, starts, ends }: Frames, numbers: Map<string, Float64Array>, texts: Map<string, TextColumn>): void {
+  decode(row: number, { view, starts, ends, count }: Frames): void {
     const { walker, wanted } = this;
-    if (wanted.length === 0) return;
-    const lengths = wanted.map(({ measured }) => (measured ? new Float64Array(starts.length) : undefined));
-    for (let row = 0; row < starts.length; row++) {
-      walker.walk(view, starts[row], ends[row]);
-      for (let index = 0; index < wanted.length; index++) this.take(wanted[index], lengths[index], row, view);
-    }
-    for (const [index, { name, content }] of wanted.entries()) {
-      if (content) texts.set(name, content.finish(starts.length));
-      if (lengths[index]) numbers.set(`${name}L`, lengths[index]);
+    for (let index = 0; wanted.length > 0 && index < count; index++) {
+      walker.walk(view, starts[index], ends[index]);
+      for (let at = 0; at < wanted.length; at++) this.take(wanted[at], row + index, view);
     }
   }
 
-  private take(buffer: WantedBuffer, lengths: Float64Array | undefined, row: number, view: DataView): void {
+  private take(buffer: WantedBuffer, row: number, view: DataView): void {
     const { count, kinds, starts, ends, sizes } = this.walker;
+    const { kind, decode, content, lengths } = buffer;
     let found = 0;
     let last = 0;
+    let size = 0;
     for (let index = 0; index < count; index++) {
-      if (kinds[index] !== buffer.kind) continue;
-      if (lengths) lengths[row] = Math.min(lengths[row] + sizes[index], Number.MAX_SAFE_INTEGER);
+      if (kinds[index] !== kind) continue;
+      size += sizes[index];
       found++;
       last = index;
     }
-    if (found === 1) buffer.content?.read(row, view, starts[last], ends[last]);
-    else if (found > 1) buffer.content?.set(row, this.joined(buffer, buffer.content, view));
+    if (lengths) lengths[row] = Math.min(size, Number.MAX_SAFE_INTEGER);
+    if (found > 1) content?.set(row, this.joined(buffer, view));
+    else if (found === 1 && ends[last] > starts[last]) content?.setBytes(row, view, starts[last], ends[last], decode);
   }
 
   /** Several buffers of one kind. Text ones each end at their period and stand on a line of their own. */
-  private joined({ kind }: WantedBuffer, content: TextReader, view: DataView): string {
+  private joined({ kind, decode }: WantedBuffer, view: DataView): string {
     const { count, kinds, starts, ends } = this.walker;
     const parts: string[] = [];
     for (let index = 0; index < count; index++) {
-      if (kinds[index] !== kind) continue;
-      parts.push(
-        content.decode(Buffer.from(view.buffer, view.byteOffset + starts[index], ends[index] - starts[index])),
-      );
+      if (kinds[index] === kind) parts.push(decode(bytesOf(view, starts[index], ends[index])));
     }
-    return content.isText ? parts.filter(Boolean).map(upToPeriod).join('\n') : parts.join('');
+    return decode === hexOf ? parts.join('') : parts.filter(Boolean).map(upToPeriod).join('\n');
   }
 }
 

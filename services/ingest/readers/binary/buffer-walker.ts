@@ -3,7 +3,7 @@ import { ABD, ABD_BYTES } from '../../../../core/records/control-blocks.ts';
 import { RECORD_BYTES } from '../reader.ts';
 import type { Charset } from './charset.ts';
 import type { AbdChain, PrefixedBuffers } from './layout.ts';
-import { readUnsigned } from './numbers.ts';
+import { readDoubleword, readUnsigned } from './numbers.ts';
 import { abdSignature } from './signatures.ts';
 
 /** A buffer's kind is its index in BUFFERS, or one of these. The ABD types P, O and X hold figures on the call. */
@@ -52,9 +52,9 @@ export class BufferWalker {
       const data = at + ABD_BYTES;
       // An ABD that only points to its buffer may be logged without it.
       const bare = view.getUint8(at + ABD.location) !== this.blank && (data === end || this.isAbd(view, data, end));
-      const length = bare ? 0 : readUnsigned(view, at + this.lengthAt, 8, this.littleEndian);
+      const length = bare ? 0 : readDoubleword(view, at + this.lengthAt, this.littleEndian);
       if (length > end - data) return `The buffer of the ABD at offset ${at - start} runs past the record's end.`;
-      const size = readUnsigned(view, at + ABD.size, 8, this.littleEndian);
+      const size = readDoubleword(view, at + ABD.size, this.littleEndian);
       this.add(this.kindByType[view.getUint8(at + ABD.type)], data, length, size);
       at = data + length;
     }

@@ -1,4 +1,5 @@
 import { decodeUnmarked } from '../../../../core/text/encoding.ts';
+import { withoutPadding } from '../../../../core/text/values.ts';
 
 /** How a log writes text: an EBCDIC code page, or ASCII. */
 export interface Charset {
@@ -13,3 +14,9 @@ export const ASCII: Charset = {
   decode: (bytes) => decodeUnmarked(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)),
   encode: (text) => Buffer.from(text, 'latin1'),
 };
+
+export type Decode = (bytes: Buffer) => string;
+
+export function textDecoder(charset: Charset): Decode {
+  return (bytes) => withoutPadding(charset.decode(bytes));
+}

@@ -1,82 +1,70 @@
-import { ABSENT, type CommandBatch, type TextColumn } from '../../../../core/batch/batch.ts';
+import type { BatchBuilder } from '../../../../core/batch/builder.ts';
+import type { TextColumnBuilder } from '../../../../core/batch/text-column-builder.ts';
 import { isNumeric, RAW } from '../../../../core/fields/field.ts';
 import { hexOf } from '../../../../core/text/values.ts';
 import { BufferColumns } from './buffer-columns.ts';
-import type { Frames } from './framer.ts';
-import type { FieldLayout } from './layout.ts';
-import { readNumbers } from './numbers.ts';
+import { type Decode, textDecoder } from './charset.ts';
+import type { Frames } from './frames.ts';
+import type { FieldLayout, Place } from './layout.ts';
+import { type Fill, numberFill } from './number-columns.ts';
 import { redacted } from './redaction.ts';
 import type { RecordShape } from './shape.ts';
-import { TextReader } from './text-reader.ts';
 
-export function recordOf({ view, starts, ends }: Frames, row: number): Buffer {
-  return Buffer.from(view.buffer, view.byteOffset + starts[row], ends[row] - starts[row]);
+interface TextField extends Place {
+  column: TextColumnBuilder;
+  decode: Decode;
 }
 
 /** Decodes the wanted fields of framed records, one column at a time. CMD and DBID are left to the reader. */
 export class Columns {
-  private readonly numbers: [string, FieldLayout][];
-  private readonly texts: [string, FieldLayout, TextReader][];
+  private readonly numbers: { column: Float64Array; fill: Fill }[] = [];
+  private readonly texts: TextField[] = [];
   private readonly buffers: BufferColumns | undefined;
-  private readonly warned = new Set<string>();
+  private readonly raw: TextColumnBuilder | undefined;
 
   constructor(
     private readonly shape: RecordShape,
     private readonly wanted: ReadonlySet<string>,
+    builder: BatchBuilder,
     private readonly warn: (message: string) => void,
   ) {
     const { layout, charset, buffers } = shape;
-    const fields = [...layout.fields].filter(([name]) => wanted.has(name) && name !== 'CMD' && name !== 'DBID');
-    this.numbers = fields.filter(([, field]) => isNumeric(field));
-    this.texts = fields
-      .filter(([, field]) => !isNumeric(field))
-      .map(([name, field]) => [name, field, new TextReader(field.kind === 'text' ? charset : undefined)]);
+    for (const [name, field] of layout.fields) {
+      if (!wanted.has(name) || name === 'CMD' || name === 'DBID') continue;
+      if (isNumeric(field)) this.numbers.push({ column: builder.numberColumn(name), fill: this.fillOf(name, field) });
+      else {
+        const decode = field.kind === 'text' ? textDecoder(charset) : hexOf;
+        this.texts.push({ at: field.at, length: field.length, column: builder.textColumn(name), decode });
+      }
+    }
     const isLogged = (name: string) =>
       layout.buffers?.kind !== 'prefixed' || layout.buffers.order.includes(name.slice(0, 2));
     const needed = [...wanted].filter((name) => !layout.fields.has(name) && isLogged(name));
-    this.buffers = buffers && new BufferColumns(buffers, charset, new Set(needed));
+    this.buffers = buffers && new BufferColumns(buffers, charset, new Set(needed), builder);
+    this.raw = wanted.has(RAW.name) ? builder.textColumn(RAW.name) : undefined;
   }
 
-  decode(frames: Frames): Pick<CommandBatch, 'numbers'> & { texts: Map<string, TextColumn> } {
-    const { view, starts } = frames;
-    const numbers = new Map(this.numbers.map(([name, field]) => [name, this.readNumbers(frames, name, field)]));
-    const texts = new Map(
-      this.texts.map(([name, { at, length }, reader]) => [name, reader.readColumn(view, starts, at, length)]),
-    );
-    this.buffers?.decode(frames, numbers, texts);
-    if (this.wanted.has(RAW.name)) texts.set(RAW.name, this.readRaw(frames));
-    return { numbers, texts };
-  }
-
-  readNumbers({ view, starts, offset }: Frames, name: string, field: FieldLayout): Float64Array {
-    const column = new Float64Array(starts.length);
-    readNumbers(column, view, starts, field, this.shape.layout.littleEndian);
-    if (field.callTypeAt !== undefined) splitFileNumbers(column, view, starts, field.callTypeAt, name);
-    if (field.type === 'binary' && 256 ** field.length * field.unit[0] <= 2 ** 53) return column;
-    for (let row = 0; row < column.length; row++) {
-      if (column[row] <= Number.MAX_SAFE_INTEGER) continue;
-      column[row] = ABSENT;
-      if (this.warned.has(name)) continue;
-      this.warned.add(name);
-      this.warn(`${name} is no number, or too large, first at byte ${offset + starts[row]}. It counts as absent.`);
+  /** Writes the batch's rows from `row` on. */
+  decode(row: number, frames: Frames): void {
+    for (const { column, fill } of this.numbers) fill(column, row, frames);
+    for (const field of this.texts) fillText(field, row, frames);
+    this.buffers?.decode(row, frames);
+    for (let index = 0; this.raw && index < frames.count; index++) {
+      this.raw.set(row + index, hexOf(redacted(frames.record(index), this.shape, this.wanted)));
     }
-    return column;
   }
 
-  private readRaw(frames: Frames): TextColumn {
-    const dictionary = [''];
-    const codes = frames.starts.map(
-      (_, row) => dictionary.push(hexOf(redacted(recordOf(frames, row), this.shape, this.wanted))) - 1,
-    );
-    return { codes, dictionary };
+  fillOf(name: string, field: FieldLayout): Fill {
+    let warned = false;
+    return numberFill(name, field, this.shape.layout.littleEndian, (position) => {
+      if (!warned) this.warn(`${name} is no number, or too large, first at byte ${position}. It counts as absent.`);
+      warned = true;
+    });
   }
 }
 
-/** With call type 0, an ACB's file number is one byte of DBID and one of FILE. */
-function splitFileNumbers(column: Float64Array, view: DataView, starts: Int32Array, typeAt: number, name: string) {
-  const isFile = name === 'FILE';
-  for (let row = 0; row < column.length; row++) {
-    if (view.getUint8(starts[row] + typeAt) === 0) column[row] = isFile ? column[row] & 0xff : column[row] >> 8;
-    else if (!isFile) column[row] = 0;
+function fillText({ column, at, length, decode }: TextField, row: number, { view, starts, count }: Frames): void {
+  for (let index = 0; index < count; index++) {
+    column.setBytes(row + index, view, starts[index] + at, starts[index] + at + length, decode);
   }
 }

@@ -2,20 +2,14 @@ import { BATCH_ROWS } from '../../../../core/batch/builder.ts';
 import { UserError } from '../../../../core/errors.ts';
 import type { Refusal } from '../admission.ts';
 import { Descriptors, MORE, WHOLE, WORD_BYTES } from './descriptors.ts';
+import { Frames } from './frames.ts';
 import { viewOf } from './numbers.ts';
+import { type PlainRun, plainRunOf } from './plain-run.ts';
 import { Recovery, type RecoveryEvents, type RecoveryState, startsCommand } from './recovery.ts';
 import type { RecordShape } from './shape.ts';
 
-/** Commands that stand whole in `view`, whose first byte is at `offset` in the stream. */
-export interface Frames {
-  view: DataView;
-  offset: number;
-  starts: Int32Array;
-  ends: Int32Array;
-}
-
 export interface FrameEvents extends RecoveryEvents {
-  /** The arrays are valid only during the call. */
+  /** They are valid only during the call, which may change them. */
   commands(frames: Frames): void;
   skipped(count: number): void;
 }
@@ -33,12 +27,13 @@ const bad = (message: string): Refusal => ({ reason: 'bad-framing', message });
 /** Cuts a stream into records. What it finds does not depend on where the stream is cut into chunks. */
 export class Framer {
   private readonly recovery: Recovery;
-  private readonly starts = new Int32Array(BATCH_ROWS);
-  private readonly ends = new Int32Array(BATCH_ROWS);
-  private count = 0;
+  private readonly plainRun: PlainRun | undefined;
+  private readonly frames = new Frames();
   private skipped = 0;
   private offset = 0;
   private words: Descriptors;
+  /** Stands in between reads, so that no chunk is held on to. */
+  private readonly noWords: Descriptors;
   /** A copy of the chunk in which spanned records are joined, so that they share a batch with the rest. */
   private joined: Buffer | undefined;
 
@@ -48,13 +43,15 @@ export class Framer {
     readonly state: FramerState = { blockEnd: 0, soundUntil: 0, metCommand: false },
   ) {
     this.recovery = new Recovery(shape, events, state);
-    this.words = this.wordsOf(Buffer.alloc(0), false);
+    this.plainRun = plainRunOf(shape);
+    this.words = this.noWords = this.wordsOf(Buffer.alloc(0), false);
   }
 
   /** Returns how many bytes it is done with. */
   read(bytes: Buffer, offset: number, final: boolean): number {
     const { state } = this;
-    [this.words, this.offset] = [this.wordsOf(bytes, final), offset];
+    this.words = this.wordsOf(bytes, final);
+    this.offset = offset;
     let at = 0;
     do {
       if (!state.loss) at = this.takeRecords(at);
@@ -65,7 +62,10 @@ export class Framer {
     if (final) this.reportOddBlock(at);
     this.emit();
     if (this.skipped > 0) this.events.skipped(this.skipped);
-    [this.words, this.joined, this.skipped] = [this.wordsOf(Buffer.alloc(0), false), undefined, 0];
+    this.words = this.noWords;
+    this.frames.view = this.noWords.view;
+    this.joined = undefined;
+    this.skipped = 0;
     return at;
   }
 
@@ -79,7 +79,8 @@ export class Framer {
     const { blocked } = this.shape.layout.framing;
     let at = from;
     while (at < words.bytes.length) {
-      const next = (blocked && offset + at >= state.blockEnd && this.takeBdw(at)) || this.takeRecord(at);
+      const isBlockDue = blocked && offset + at >= state.blockEnd;
+      const next = (isBlockDue ? this.takeBdw(at) : this.takePlainRun(at)) || this.takeRecord(at);
       if (next === MORE || state.loss) break;
       at = next;
     }
@@ -103,6 +104,18 @@ export class Framer {
     if (words.blockLengthAt(at) === 0) return 0;
     state.oddBlock = offset + at;
     return at + WORD_BYTES;
+  }
+
+  /** Returns 0 if no plain command stands at `at`. */
+  private takePlainRun(at: number): number {
+    const { words, state, frames } = this;
+    const { length } = words.bytes;
+    const limit = this.shape.layout.framing.blocked ? Math.min(length, state.blockEnd - this.offset) : length;
+    const end = this.plainRun?.(words.view, at, limit, frames) ?? at;
+    if (end === at) return 0;
+    state.metCommand = true;
+    if (frames.count === BATCH_ROWS) this.emit();
+    return end;
   }
 
   private takeRecord(at: number): number {
@@ -184,17 +197,19 @@ export class Framer {
   }
 
   private keep(start: number, end: number): void {
+    const { frames } = this;
     this.state.metCommand = true;
-    this.starts[this.count] = start;
-    this.ends[this.count] = end;
-    if (++this.count === BATCH_ROWS) this.emit();
+    frames.starts[frames.count] = start;
+    frames.ends[frames.count] = end;
+    if (++frames.count === BATCH_ROWS) this.emit();
   }
 
   private emit(): void {
-    const { count, offset } = this;
-    if (count === 0) return;
-    this.count = 0;
-    const view = this.joined ? viewOf(this.joined) : this.words.view;
-    this.events.commands({ view, offset, starts: this.starts.subarray(0, count), ends: this.ends.subarray(0, count) });
+    const { frames } = this;
+    if (frames.count === 0) return;
+    frames.view = this.joined ? viewOf(this.joined) : this.words.view;
+    frames.offset = this.offset;
+    this.events.commands(frames);
+    frames.count = 0;
   }
 }

@@ -1,17 +1,29 @@
 // Numbers and clocks in a record.
 import { ABSENT } from '../../../../core/batch/batch.ts';
 import { microsOfStoreClock } from '../../../../core/time/store-clock.ts';
-import { type ClockLayout, type NumberLayout, STORE_CLOCK_UNITS } from './layout.ts';
+import type { ClockLayout, NumberLayout } from './layout.ts';
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** Shares the view's memory. */
+export function bytesOf(view: DataView, start: number, end: number): Buffer {
+  return Buffer.from(view.buffer, view.byteOffset + start, end - start);
+}
+
 /** Exact up to 2^53. */
 export function readUnsigned(view: DataView, at: number, length: number, littleEndian: boolean): number {
   if (length === 2) return view.getUint16(at, littleEndian);
-  if (length === 4) return view.getUint32(at, littleEndian);
-  if (length === 8) return highWord(view, at, littleEndian) * 2 ** 32 + lowWord(view, at, littleEndian);
+  return length === 4 ? view.getUint32(at, littleEndian) : readAnyLength(view, at, length, littleEndian);
+}
+
+export function readDoubleword(view: DataView, at: number, littleEndian: boolean): number {
+  return highWord(view, at, littleEndian) * 2 ** 32 + lowWord(view, at, littleEndian);
+}
+
+function readAnyLength(view: DataView, at: number, length: number, littleEndian: boolean): number {
+  if (length === 8) return readDoubleword(view, at, littleEndian);
   let value = 0;
   for (let byte = 0; byte < length; byte++) {
     value = value * 256 + view.getUint8(littleEndian ? at + length - 1 - byte : at + byte);
@@ -20,11 +32,11 @@ export function readUnsigned(view: DataView, at: number, length: number, littleE
 }
 
 function highWord(view: DataView, at: number, littleEndian: boolean): number {
-  return view.getUint32(littleEndian ? at + 4 : at, littleEndian);
+  return view.getInt32(littleEndian ? at + 4 : at, littleEndian) >>> 0;
 }
 
 function lowWord(view: DataView, at: number, littleEndian: boolean): number {
-  return view.getUint32(littleEndian ? at : at + 4, littleEndian);
+  return view.getInt32(littleEndian ? at : at + 4, littleEndian) >>> 0;
 }
 
 /** Microseconds since 1970, as the clock shows them, in the record at `start`. */
@@ -37,45 +49,16 @@ export function readClock(view: DataView, start: number, clock: ClockLayout, lit
   return microsOfStoreClock(view.getUint8(at) * 2 ** 32 + view.getUint32(at + 1), view.getUint32(at + 5));
 }
 
-/** Fills `column` from the records at `starts`. What is no number, or too large, is NaN or above 2^53 - 1. */
-export function readNumbers(
-  column: Float64Array,
-  view: DataView,
-  starts: Int32Array,
-  field: NumberLayout,
-  littleEndian: boolean,
-): void {
-  const { at, length, unit } = field;
-  const [factor, steps] = unit;
-  const count = column.length;
-  const isCount = field.type === 'binary' && steps === 1;
-  if (isCount && length === 2) {
-    for (let row = 0; row < count; row++) column[row] = view.getUint16(starts[row] + at, littleEndian) * factor;
-  } else if (isCount && length === 4) {
-    for (let row = 0; row < count; row++) column[row] = view.getUint32(starts[row] + at, littleEndian) * factor;
-  } else if (isCount) {
-    for (let row = 0; row < count; row++)
-      column[row] = readUnsigned(view, starts[row] + at, length, littleEndian) * factor;
-  } else if (field.type === 'binary' && length === 8 && unit === STORE_CLOCK_UNITS) {
-    for (let row = 0; row < count; row++) {
-      const place = starts[row] + at;
-      column[row] = highWord(view, place, littleEndian) * 2 ** 20 + (lowWord(view, place, littleEndian) >>> 12);
-    }
-  } else {
-    for (let row = 0; row < count; row++) column[row] = readScaled(view, starts[row], field, littleEndian);
-  }
-}
-
-function readScaled(view: DataView, start: number, field: NumberLayout, littleEndian: boolean): number {
-  const [micros, steps] = field.unit;
+/** From the record at `start`. What is no number, or too large, is NaN or above 2^53 - 1. */
+export function readScaled(view: DataView, start: number, field: NumberLayout, littleEndian: boolean): number {
+  const { type, length, unit } = field;
   const at = start + field.at;
   const value =
-    field.type === 'binary'
-      ? readUnsigned(view, at, field.length, littleEndian)
-      : readDecimal(view, at, field.length, field.type === 'packed');
+    type === 'binary' ? readUnsigned(view, at, length, littleEndian) : readDecimal(view, at, length, type === 'packed');
   if (value === ABSENT) return ABSENT;
-  if (field.type !== 'binary' || field.length !== 8) return Math.floor((value * micros) / steps);
-  return Number((view.getBigUint64(at, littleEndian) * BigInt(micros)) / BigInt(steps));
+  if (unit[1] === 1) return value * unit[0];
+  if (type !== 'binary' || length !== 8) return Math.floor((value * unit[0]) / unit[1]);
+  return Number((view.getBigUint64(at, littleEndian) * BigInt(unit[0])) / BigInt(unit[1]));
 }
 
 const PADDING = [0x00, 0x20, 0x40];

@@ -67,6 +67,7 @@ export class Offsets {
 
   private within(entry: Entry, number: number, least: number, most: number): number {
     if (number < least || number > most) entry.fail(`${entry.key} is from ${least} to ${most}, not ${number}.`);
-    return number;
+    // As a small integer, which keeps the reader's arithmetic on offsets out of floating point.
+    return number | 0;
   }
 }
