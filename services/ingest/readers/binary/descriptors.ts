@@ -18,7 +18,8 @@ const MOST_SEGMENTS = 1024;
 export interface Joined {
   /** With the RDW of a whole record. */
   record: Buffer;
-  /** Where the last segment ends. */
+  /** Where the last segment starts and ends. */
+  lastSegment: number;
   next: number;
   /** Where the last BDW on the way stands, if there was one. */
   lastBlock?: number;
@@ -93,7 +94,7 @@ export class Descriptors {
       const segment = this.segmentAt(at);
       if (at === start ? segment !== FIRST : segment < LAST) return 0;
       segments.push(this.bytes.subarray(at === start ? at : at + WORD_BYTES, next));
-      if (segment === LAST) return { record: this.withRdw(Buffer.concat(segments)), next, lastBlock };
+      if (segment === LAST) return { record: this.withRdw(Buffer.concat(segments)), lastSegment: at, next, lastBlock };
       at = next;
     }
     return 0;

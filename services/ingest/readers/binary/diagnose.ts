@@ -42,7 +42,7 @@ export function hasOnlyCrLf(bytes: Buffer, least: number): boolean {
 export function diagnoseTransfer(sample: Buffer): string | undefined {
   if (!sample.includes(0) || /^(fffe|feff)/.test(sample.toString('hex', 0, 2))) return PLAIN_TEXT;
   const isTranslated = TRANSLATED_ACBX.some((signature) => sample.includes(signature));
-  if (isTranslated || countOf(sample, REPLACEMENT_CHARACTER) >= WORD_BYTES || hasOnlyCrLf(sample, 8)) return TEXT_MODE;
+  if (isTranslated || countOf(sample, REPLACEMENT_CHARACTER) >= WORD_BYTES || hasOnlyCrLf(sample, 2)) return TEXT_MODE;
   if (findFraming(sample)) return undefined;
   const isFromLinux = [false, true].some((littleEndian) => sample.includes(acbxSignature(ASCII, littleEndian)));
   const [ascii, ebcdic] = [ASCII, Codepage.named('037')].map((charset) => countOf(sample, charset.encode('  ')));

@@ -7,6 +7,7 @@ import { viewOf } from './numbers.ts';
 import { type PlainRun, plainRunOf } from './plain-run.ts';
 import { Recovery, type RecoveryEvents, type RecoveryState, startsCommand } from './recovery.ts';
 import type { RecordShape } from './shape.ts';
+import { holdsCommand, isCutShort } from './wrong-length.ts';
 
 export interface FrameEvents extends RecoveryEvents {
   /** They are valid only during the call, which may change them. */
@@ -23,6 +24,7 @@ export interface FramerState extends RecoveryState {
 }
 
 const bad = (message: string): Refusal => ({ reason: 'bad-framing', message });
+const CUT_SHORT = bad('The record breaks off, and the next one starts inside it.');
 
 /** Cuts a stream into records. What it finds does not depend on where the stream is cut into chunks. */
 export class Framer {
@@ -129,9 +131,11 @@ export class Framer {
     const fault = isOther ? undefined : shape.faultOf(words.view, at, end);
     if (fault !== undefined) return this.refuse(at, end, { reason: 'bad-record', message: fault });
     // Buffers that fill the record vouch for its length. Without them, a wrong length could swallow good records.
-    if ((isOther || !shape.buffers) && this.holdsCommand(at, end)) {
+    if ((isOther || !shape.buffers) && holdsCommand(words, shape, at, end)) {
       return this.refuse(at, end, bad(`The record's length of ${end - at} takes in the next record.`));
     }
+    const isCut = isCutShort(words, shape, at, end);
+    if (isCut) return isCut === MORE ? MORE : this.refuse(at, at, CUT_SHORT);
     if (isOther) this.skipped++;
     else this.keep(at, end);
     return end;
@@ -149,6 +153,8 @@ export class Framer {
     const isOther = shape.isOtherType(viewOf(record), 0, record.length);
     const fault = isOther ? undefined : shape.faultOf(viewOf(record), 0, record.length);
     if (fault !== undefined) return this.refuse(at, next, { reason: 'bad-record', message: fault });
+    const isCut = isCutShort(words, shape, joined.lastSegment, next);
+    if (isCut) return isCut === MORE ? MORE : this.refuse(at, at, CUT_SHORT);
     if (blockEnd > 0) this.state.blockEnd = this.offset + blockEnd;
     else if (lastBlock !== undefined) this.state.oddBlock = this.offset + lastBlock;
     if (isOther) this.skipped++;
@@ -157,16 +163,6 @@ export class Framer {
       this.keep(at, at + record.copy(this.joined, at));
     }
     return next;
-  }
-
-  private holdsCommand(start: number, end: number): boolean {
-    const { words, shape } = this;
-    const { fixedBytes } = shape.layout;
-    for (let at = start + WORD_BYTES; at + fixedBytes <= end; at++) {
-      const length = words.lengthAt(at);
-      if (length >= fixedBytes && at + length <= end && shape.isSurelyCommand(words.view, at, at + length)) return true;
-    }
-    return false;
   }
 
   private whyNoRecord(at: number): Refusal {
@@ -180,7 +176,7 @@ export class Framer {
     const { words, offset } = this;
     if (offset + at === 0 && !this.shape.layout.framing.blocked) {
       const block = words.endOfBlock(0);
-      if (block > 0 && this.holdsCommand(0, block)) {
+      if (block > 0 && holdsCommand(words, this.shape, 0, block)) {
         throw new UserError('The file has a BDW before each block. Write "framing: bdw" in the layout.');
       }
     }

@@ -12,7 +12,7 @@ import { ACBX_SIGNATURE_AT, abdSignature, acbxSignature } from './signatures.ts'
  */
 export type PlainRun = (view: DataView, from: number, limit: number, frames: Frames) => number;
 
-/** For whole records that have an ACBX, and ABDs that are each followed by their data. */
+/** For whole records that have an ACBX, ABDs that are each followed by their data, and another command behind. */
 export function plainRunOf({ layout, charset }: RecordShape): PlainRun | undefined {
   const { framing, littleEndian, only, acbxAt, buffers, fixedBytes } = layout;
   if (acbxAt === undefined || buffers?.kind !== 'abds') return undefined;
@@ -27,6 +27,7 @@ export function plainRunOf({ layout, charset }: RecordShape): PlainRun | undefin
 
   return (view, from, limit, frames) => {
     const { starts, ends } = frames;
+    const bytes = view.byteLength;
     let { count } = frames;
     let start = from;
     while (count < BATCH_ROWS && start + fixedBytes <= limit) {
@@ -39,7 +40,7 @@ export function plainRunOf({ layout, charset }: RecordShape): PlainRun | undefin
         if ((view.getInt32(at + lengthHighAt) | (length >> 16)) !== 0) break;
         at += ABD_BYTES + length;
       }
-      if (at !== end) break;
+      if (at !== end || end + fixedBytes > bytes || view.getInt32(end + signatureAt) !== acbx) break;
       starts[count] = start;
       ends[count++] = end;
       start = end;

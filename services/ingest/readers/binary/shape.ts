@@ -47,13 +47,18 @@ export class RecordShape {
 
   /** Strict enough to find a command among bytes of any kind. */
   isSurelyCommand(view: DataView, start: number, end: number): boolean {
-    const { fixedBytes, acbxAt, clock, littleEndian } = this.layout;
-    if (end - start < fixedBytes || this.isOtherType(view, start, end)) return false;
-    const marked =
-      acbxAt === undefined
-        ? this.knownCommands.has(view.getUint16(start + this.commandAt)) &&
-          readClock(view, start, clock, littleEndian) > 0
-        : this.hasAcbx(view, start, end);
-    return marked && this.faultOf(view, start, end) === undefined;
+    if (end - start < this.layout.fixedBytes || this.isOtherType(view, start, end)) return false;
+    return this.isMarked(view, start, end) && this.faultOf(view, start, end) === undefined;
+  }
+
+  /** Whether the bytes start as a command does, though they may stop before it ends. */
+  isMarked(view: DataView, start: number, end: number): boolean {
+    const { acbxAt, clock, littleEndian } = this.layout;
+    if (acbxAt !== undefined) return this.hasAcbx(view, start, end);
+    return (
+      start + Math.max(this.commandAt + 2, clock.at + clock.length) <= end &&
+      this.knownCommands.has(view.getUint16(start + this.commandAt)) &&
+      readClock(view, start, clock, littleEndian) > 0
+    );
   }
 }

@@ -16,7 +16,12 @@ const DSECT_KIB = 1024;
 
 /** Reads and checks a layout file. Every fault is a UsageError that names the file and, if it can, the line. */
 export async function loadLayout(path: string, catalogue: Catalogue): Promise<LayoutReader> {
-  const root = Entry.parse(asTyped(await readSmallText(path, 'layout', LAYOUT_KIB)), path);
+  return parseLayout(await readSmallText(path, 'layout', LAYOUT_KIB), path, catalogue);
+}
+
+/** `path` names the layout in messages, and a DSECT is looked for beside it. */
+export async function parseLayout(text: string, path: string, catalogue: Catalogue): Promise<LayoutReader> {
+  const root = Entry.parse(asTyped(text), path);
   const { listing, dsect } = root.members(...LAYOUT_KEYS);
   if (listing) return (await import('./listing-layout.ts')).listingLayoutOf(root, catalogue);
   const layout = binaryLayoutOf(root, new Offsets(dsect && (await loadDsect(dsect, dirname(path)))), catalogue);
