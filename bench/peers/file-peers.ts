@@ -55,7 +55,8 @@ export const mtail = {
   async command(log: string, folder: string): Promise<string[]> {
     const program = findOnPath('mtail') ?? join(await unpackDebian(['mtail']), 'usr/bin/mtail');
     const once = ['--one_shot', '--one_shot_format=json', '--port=0', '--address=127.0.0.1', `--log_dir=${folder}`];
-    return [program, ...once, '--progs=bench/peers/load.mtail', `--logs=${log}`];
+    // Its heap is tiny, so by default Go collects garbage all the time.
+    return ['env', 'GOGC=800', program, ...once, '--progs=bench/peers/load.mtail', `--logs=${log}`];
   },
   rows(path: string): string[] {
     const text = readFileSync(path, 'utf8');

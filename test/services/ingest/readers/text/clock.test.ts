@@ -105,7 +105,9 @@ test('what is remembered of one time never changes the next', () => {
     fc.property(fc.array(runs), (all) => {
       const start = Date.UTC(2026, 2, 2, 10) * 1000;
       const cells = all.flatMap(([spell, steps]) => steps.map((step) => spell(isoOf(start + step), start + step)));
-      expect(timesOf('TIMESTAMP', cells, BERLIN)).toEqual(cells.flatMap((cell) => timesOf('TIMESTAMP', [cell], BERLIN)));
+      expect(timesOf('TIMESTAMP', cells, BERLIN)).toEqual(
+        cells.flatMap((cell) => timesOf('TIMESTAMP', [cell], BERLIN)),
+      );
     }),
   );
 });
