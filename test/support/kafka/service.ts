@@ -65,3 +65,9 @@ export async function until<T>(what: string, check: () => Promise<T>, millis = 1
   }
   throw new Error(`Waited ${millis / 1000} seconds for ${what} (${last}).`);
 }
+
+/** The sum of adabas_commands_total in a scrape. It is 0 while an exporter holds its counters back. */
+export async function commandsInMetrics(url: string): Promise<number> {
+  const text = await (await fetch(`${url}/metrics`)).text();
+  return [...text.matchAll(/^adabas_commands_total\{.*\} (\d+)$/gm)].reduce((sum, [, n]) => sum + Number(n), 0);
+}
