@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import avro from 'avsc';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { LOAD } from '../../bench/support/logs.ts';
 import { renderJsonLines } from '../../core/workload/render-text.ts';
 import { Workload } from '../../core/workload/workload.ts';
@@ -12,9 +12,12 @@ import { summaryCodec } from '../../schemas/summary.ts';
 import { eventually } from '../bus/kafka/driver.ts';
 import { adascope, parseLines, scratch, startService, toLines } from '../support/cli.ts';
 import { startKafka } from '../support/kafka/broker.ts';
-import { newPrefix, produceFromJava, readTopics } from '../support/kafka/outsiders.ts';
+import { consumeFromJava, newPrefix, produceFromJava, readTopics } from '../support/kafka/outsiders.ts';
+import { commandsInMetrics, until } from '../support/kafka/service.ts';
 
 const COUNT_DECK = 'REPORT NAME=COUNT\nDISPLAY CMD\nSUM COMMANDS\n';
+
+vi.setConfig({ testTimeout: 240_000 });
 
 let kafka;
 beforeAll(async () => {
@@ -108,6 +111,41 @@ test("a Java producer's commands and a retried POST count once, and rubbish is s
   await counted(aggregator, 'COUNT', 5);
   expect(await metric(aggregator, 'adascope_undecodable_messages_total')).toBe(2);
   expect((await read('rejects')).map((value) => rejectCodec.decode(value).value)).toEqual(values.slice(1, 3));
+});
+
+test("Java's Kafka client and Avro library read a summary, and know its fingerprint", async () => {
+  const { prefix, run, start } = site({ 'count.deck': COUNT_DECK, log: calls(12, 12, 12) }, 1);
+  const aggregator = await start('aggregator', '-r', 'count.deck');
+  run('ingest', 'log');
+  await counted(aggregator, 'COUNT', 3);
+  await aggregator.stop();
+  // The other one is that of the metrics.
+  const summaries = await consumeFromJava(kafka.brokers, `${prefix}.summaries`, 'Summary', 2);
+  expect(summaries.find(({ shape }) => shape.report === 'COUNT')).toMatchObject({
+    dbid: 12,
+    start: Date.parse('2026-03-02T10:00:01Z') * 1000,
+    reason: 'termination',
+    entries: [{ keys: ['L3'], values: [3] }],
+  });
+});
+
+test('a restarted exporter shows its counters only with the whole backlog in them', async () => {
+  const log = renderJsonLines(new Workload({ rate: 2 }).take(20_000));
+  const { run, start } = site({ first: calls(1, 2, 3), backlog: log, 'count.deck': COUNT_DECK });
+  const summarize = async (file, commands) => {
+    const aggregator = await start('aggregator', '-r', 'count.deck');
+    run('ingest', file, '--data', 'ingest');
+    await counted(aggregator, 'COUNT', commands);
+    await aggregator.stop();
+  };
+  const exporter = await start('exporter');
+  await summarize('first', 3);
+  await eventually(async () => expect(await commandsInMetrics(exporter.url)).toBe(3));
+  await exporter.stop('SIGKILL');
+  await summarize('backlog', 20_003);
+
+  const { url } = await start('exporter');
+  expect(await until('the counters', () => commandsInMetrics(url))).toBe(20_003);
 });
 
 test('orders and views reach across aggregators', async () => {

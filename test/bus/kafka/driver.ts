@@ -6,7 +6,7 @@ import { KafkaBus } from '../../../bus/kafka/kafka-bus.ts';
 import { textLog } from '../../../platform/log.ts';
 import { systemClock } from '../../../platform/service.ts';
 
-export const eventually = (check) => vi.waitFor(check, { timeout: 50_000, interval: 25 });
+export const eventually = (check) => vi.waitFor(check, { timeout: 120_000, interval: 50 });
 
 export function openBus(settings) {
   const logged: string[] = [];

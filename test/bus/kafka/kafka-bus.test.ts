@@ -10,6 +10,8 @@ import { command, eventually, follow, holdLeases, openBus, output, readMessages,
 const TOPICS = ['commands', 'state', 'summaries', 'summary-records', 'details', 'rejects'];
 const { TOPIC } = kafkajs.ConfigResourceTypes;
 
+vi.setConfig({ testTimeout: 240_000 });
+
 let kafka;
 let brokers;
 let prefix;

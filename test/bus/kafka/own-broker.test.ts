@@ -1,12 +1,14 @@
 // These tests secure, freeze and kill their broker, so it is always one of their own.
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BusUnavailable } from '../../../bus/bus.ts';
 import { adascope, scratch, startService, toLines } from '../../support/cli.ts';
 import { newPrefix, readTopics } from '../../support/kafka/outsiders.ts';
 import { PASSWORD, startSecureBroker, USER } from '../../support/kafka/secure.ts';
 import { command, eventually, follow, holdLeases, openBus, output, readMessages, readyBus } from './driver.ts';
+
+vi.setConfig({ testTimeout: 240_000 });
 
 let cluster;
 beforeAll(async () => {
@@ -39,7 +41,7 @@ describe('security', () => {
     expect(await readTopics(cluster.brokers, [`${prefix}.commands`])).toHaveLength(4);
   });
 
-  test('leases and outputs work with SCRAM over TLS', async () => {
+  test('leases and outputs work with SCRAM over TLS, and the documented rights', async () => {
     const security = {
       tls: { ca: readFileSync(cluster.cert) },
       sasl: { mechanism: 'scram-sha-512', username: USER, password: PASSWORD },
@@ -50,6 +52,13 @@ describe('security', () => {
     await lease.commit([output(String(await readMessages(lease, 1)))], Buffer.alloc(1));
     const reader = follow(bus);
     await eventually(() => expect(reader.texts()).toEqual(['in']));
+  });
+
+  test('a missing right ends the service, and the password is not in its log', () => {
+    const args = [...sasl('plain'), ...trust(), '--topic-prefix', 'not-ours', '--log-format', 'json'];
+    const { status, stderr } = ingest(args, { ADASCOPE_KAFKA_PASSWORD: PASSWORD });
+    expect(stderr).toMatch(/Not authorized to access topics.*Grant the rights/);
+    expect([status, stderr.includes(PASSWORD)]).toEqual([1, false]);
   });
 
   test.each([
@@ -76,7 +85,8 @@ test('with a frozen broker, what waits is bounded and the lag is unknown', async
   const megabyte = command(Buffer.alloc(2 ** 20));
   const waiting = bus.publish(Array(65).fill(megabyte)).catch(() => {});
   await expect(bus.publish([command('too much')])).rejects.toThrow('Kafka is too slow');
-  await eventually(() => expect(lease.lag()).toBeUndefined());
+  // A busy broker may take a message before the signal stops it.
+  await eventually(async () => expect([await lease.next(10), lease.lag()]).toEqual([[], undefined]));
   broker.signal('SIGCONT');
   await waiting;
   await eventually(() => bus.publish([command('more')]));
@@ -130,4 +140,4 @@ test('a restart of the broker costs no lease, and services that began meanwhile 
   await lease.commit([output('after')], randomBytes(10));
   for (const { texts } of [reader, lateReader]) await eventually(() => expect(texts()).toEqual(['before', 'after']));
   expect(bus.logged()).toMatch(/Kafka answers again/);
-}, 240_000);
+});

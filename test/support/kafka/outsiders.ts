@@ -1,6 +1,7 @@
 // Other people's clients, which share no code with our reader.
 import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import kafkajs, { type Admin, type KafkaMessage } from 'kafkajs';
 import { kafkaClassPath } from './jars.ts';
@@ -70,9 +71,19 @@ export async function produceFromJava(
   brokers: string[],
   records: { topic: string; codec: string; key: string | number; value: Buffer }[],
 ): Promise<number[]> {
-  const java = ['-Xmx128m', '-XX:TieredStopAtLevel=1', '-Dorg.slf4j.simpleLogger.defaultLogLevel=error'];
-  const running = promisify(execFile)('java', [...java, '-cp', await kafkaClassPath(), 'Produce', String(brokers)]);
   const lines = records.map(({ topic, codec, key, value }) => `${topic} ${codec} ${key} ${value.toString('hex')}\n`);
-  running.child.stdin?.end(lines.join(''));
-  return (await running).stdout.trim().split('\n').map(Number);
+  return (await runJava(['Produce', String(brokers)], lines.join(''))).map(Number);
+}
+
+/** The topic's first committed values, as Kafka's and Avro's own Java libraries read them with a published schema. */
+export async function consumeFromJava(brokers: string[], topic: string, schema: string, count: number) {
+  const file = fileURLToPath(new URL(`../../../schemas/${schema}.avsc`, import.meta.url));
+  return (await runJava(['Consume', String(brokers), topic, file, String(count)])).map((line) => JSON.parse(line));
+}
+
+async function runJava(args: string[], input = ''): Promise<string[]> {
+  const java = ['-Xmx128m', '-XX:TieredStopAtLevel=1', '-Dorg.slf4j.simpleLogger.defaultLogLevel=error'];
+  const running = promisify(execFile)('java', [...java, '-cp', await kafkaClassPath(), ...args], { timeout: 120_000 });
+  running.child.stdin?.end(input);
+  return (await running).stdout.trim().split('\n');
 }

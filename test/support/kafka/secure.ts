@@ -2,13 +2,21 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import kafkajs from 'kafkajs';
 import { startCluster } from './cluster.ts';
+import { withAdmin } from './outsiders.ts';
 import { steadyPort } from './ports.ts';
 
 export const USER = 'adascope';
 export const PASSWORD = 'only-for-this-test';
 
-/** One broker with three ports: plain, SASL over TLS, and TLS that asks for a client certificate. */
+/** Those that docs/operations.md lists. */
+const RIGHTS = { TOPIC: ['READ', 'WRITE', 'CREATE', 'DESCRIBE_CONFIGS'], GROUP: ['READ'], TRANSACTIONAL_ID: ['WRITE'] };
+
+/**
+ * One broker with three ports: plain, SASL over TLS, and TLS that asks for a client certificate. The SASL user has
+ * rights only to names that start with "test-".
+ */
 export async function startSecureBroker() {
   const folder = mkdtempSync(join(tmpdir(), 'adascope-tls-'));
   const [cert, key, keystore] = ['cert.pem', 'key.pem', 'keystore.pem'].map((name) => join(folder, name));
@@ -25,6 +33,8 @@ export async function startSecureBroker() {
     formatOptions: [256, 512].flatMap((bits) => ['-S', `SCRAM-SHA-${bits}=[name=${USER},password=${PASSWORD}]`]),
     properties: {
       'listener.security.protocol.map': 'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL',
+      'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',
+      'super.users': 'User:ANONYMOUS;User:CN=adascope-test',
       'ssl.keystore.type': 'PEM',
       'ssl.keystore.location': keystore,
       'ssl.truststore.type': 'PEM',
@@ -36,9 +46,25 @@ export async function startSecureBroker() {
       'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': `${security}.scram.ScramLoginModule required;`,
     },
   });
+  await grantRights(cluster.brokers);
   const stop = async () => {
     await cluster.stop();
     rmSync(folder, { recursive: true, force: true });
   };
   return { ...cluster, sasl, mutual, cert, key, stop };
+}
+
+async function grantRights(brokers: string[]): Promise<void> {
+  const acl = Object.entries(RIGHTS).flatMap(([resource, operations]) =>
+    operations.map((operation) => ({
+      resourceType: kafkajs.AclResourceTypes[resource],
+      resourceName: 'test-',
+      resourcePatternType: kafkajs.ResourcePatternTypes.PREFIXED,
+      principal: `User:${USER}`,
+      host: '*',
+      operation: kafkajs.AclOperationTypes[operation],
+      permissionType: kafkajs.AclPermissionTypes.ALLOW,
+    })),
+  );
+  await withAdmin(brokers, (admin) => admin.createAcls({ acl }));
 }
