@@ -1,0 +1,56 @@
+import { appendFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SimulatedCommand } from '../../core/workload/command.ts';
+import { renderJsonLines } from '../../core/workload/render-text.ts';
+import { Workload } from '../../core/workload/workload.ts';
+import { Totals } from '../support/kafka/recount.ts';
+import { until } from '../support/kafka/service.ts';
+import type { System } from './system.ts';
+
+const STEP_COMMANDS = 100;
+const STEP_MILLIS = 200;
+/** So low that a step covers about a minute of log time, and every commit has summaries. */
+const RATE = 2;
+
+/** Feeds some databases through a growing file and others by POST, and counts what it fed. */
+export class Feed {
+  readonly totals = new Totals();
+  /** The commands that the detail report selects. */
+  ends = 0;
+  private stopped = false;
+  private readonly done: Promise<unknown>;
+
+  constructor(system: System, seed: number) {
+    const post = (body: string, step: number) =>
+      until('a POST to be acknowledged', async () => {
+        const request = { method: 'POST', body, headers: { 'Idempotency-Key': `step-${step}` } };
+        const response = await fetch(`${system.ingestUrl}/v1/commands`, request);
+        await response.text();
+        return response.ok;
+      });
+    this.done = Promise.all([
+      this.pour(new Workload({ seed, rate: RATE, databases: [1, 2, 3] }), (text) => appendFile(system.log, text)),
+      this.pour(new Workload({ seed: seed + 1, rate: RATE, databases: [4, 5, 6] }), post),
+    ]);
+    this.done.catch(() => {});
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await this.done;
+  }
+
+  private async pour(workload: Workload, deliver: (text: string, step: number) => Promise<unknown>): Promise<void> {
+    for (let step = 0; !this.stopped; step++) {
+      const commands = workload.take(STEP_COMMANDS);
+      this.count(commands);
+      await deliver(renderJsonLines(commands), step);
+      await sleep(STEP_MILLIS);
+    }
+  }
+
+  private count(commands: SimulatedCommand[]): void {
+    for (const command of commands) this.totals.addCommand(command);
+    this.ends += commands.filter(({ CMD }) => CMD === 'ET').length;
+  }
+}
