@@ -5,7 +5,7 @@ import { startKafka } from '../test/support/kafka/broker.ts';
 import { fromFile, fromTopic } from './kafka/adascope.ts';
 import { writeLog } from './kafka/log.ts';
 import type { Course, Result } from './kafka/race.ts';
-import { kafkaStreams } from './kafka/streams.ts';
+import { appendRecords, kafkaStreams } from './kafka/streams.ts';
 import { type Bench, deckOf, LOAD } from './support/logs.ts';
 import { quantile } from './support/measure.ts';
 import { printGoals, whole } from './support/print.ts';
@@ -17,36 +17,40 @@ const TITLES = {
   singles: 'topic, aggregator, --one-per-message',
 };
 
+/** Loading the topic a command at a time is slow, so that run has a shorter log. */
+const MOST_SINGLES = 1_000_000;
+
 export async function run(bench: Bench): Promise<void> {
   const { folder, commands } = bench;
-  const log = join(folder, 'kafka.csv');
-  const expected = await writeLog(log, commands);
+  const full = await writeLog(join(folder, 'kafka.csv'), commands, (chunk) => appendRecords(folder, chunk));
+  const short = await writeLog(join(folder, 'singles.csv'), Math.min(commands, MOST_SINGLES));
   const kafka = await startKafka({ tuned: true });
   try {
-    const course: Course = { brokers: kafka.brokers, folder, log, deck: deckOf(bench, LOAD), expected };
+    const course: Course = { brokers: kafka.brokers, folder, deck: deckOf(bench, LOAD), ...full };
     const contenders = {
       file: () => fromFile(course),
       streams: await kafkaStreams(course),
       batches: await fromTopic(course),
-      singles: await fromTopic(course, '--one-per-message'),
+      singles: await fromTopic({ ...course, ...short }, '--one-per-message'),
     };
     const results: Record<string, Result[]> = { file: [], streams: [], batches: [], singles: [] };
     for (let turn = 0; turn < bench.runs; turn++) {
       for (const [name, contender] of Object.entries(contenders)) results[name].push(await contender());
     }
-    print(commands, results);
+    print(results);
   } finally {
     await kafka.stop();
   }
 }
 
 /** Median times, which include the start of the processes, and highest peaks. */
-function print(commands: number, results: Record<string, Result[]>): void {
-  const seconds = (name: string) =>
+function print(results: Record<string, Result[]>): void {
+  const median = (name: string, figure: 'seconds' | 'cpuSeconds') =>
     quantile(
-      results[name].map((result) => result.seconds),
+      results[name].map((result) => result[figure]),
       0.5,
     );
+  const speed = (name: string) => results[name][0].commands / median(name, 'seconds');
   const peaks = (name: string) =>
     Object.keys(results[name][0].megabytes).map((process) => ({
       process,
@@ -55,20 +59,33 @@ function print(commands: number, results: Record<string, Result[]>): void {
   const highest = (name: string) => Math.max(...peaks(name).map(({ peak }) => peak));
   const rows = Object.entries(TITLES).map(([name, title]) => [
     title,
-    seconds(name).toFixed(2),
-    whole(commands / seconds(name)),
-    name === 'file' ? '' : (seconds('streams') / seconds(name)).toFixed(1),
+    whole(results[name][0].commands),
+    median(name, 'seconds').toFixed(2),
+    median(name, 'cpuSeconds').toFixed(2),
+    whole(speed(name)),
+    name === 'file' ? '' : (speed(name) / speed('streams')).toFixed(1),
     peaks(name)
       .map(({ process, peak }) => `${process} ${peak}`)
       .join(', '),
   ]);
   console.log(
-    simpleTable(['To committed summaries from', '>Seconds', '>Commands/s', '>Times Streams', 'Peak MB'], rows),
+    simpleTable(
+      [
+        'To committed summaries from',
+        '>Commands',
+        '>Seconds',
+        '>CPU seconds',
+        '>Commands/s',
+        '>Times Streams',
+        'Peak MB',
+      ],
+      rows,
+    ),
   );
   printGoals([
-    ['Commands a second, file to committed summary', commands / seconds('file'), 'at least', 300_000],
+    ['Commands a second, file to committed summary', speed('file'), 'at least', 300_000],
     ['MB of the largest service', highest('file'), 'at most', 512],
-    ['Times the speed of Kafka Streams', seconds('streams') / seconds('batches'), 'at least', 5],
+    ['Times the speed of Kafka Streams', speed('batches') / speed('streams'), 'at least', 5],
     ['Share of the memory of Kafka Streams', highest('batches') / highest('streams'), 'at most', 0.5],
   ]);
 }

@@ -8,21 +8,20 @@ import { Totals } from '../../test/support/kafka/recount.ts';
 export const PARTITIONS = 2;
 const DATABASES = [12, 13, 14, 15];
 
-/** The seeded log. It ends with one later command for each database, which closes every window before it. */
-export function* logChunks(count: number, totals?: Totals): Generator<SimulatedCommand[]> {
+/**
+ * Writes the seeded log as CSV, and shows each chunk to `also`. The log ends with one later command for each database,
+ * which closes every window before it. Gives the results that every contender must reach.
+ */
+export async function writeLog(log: string, count: number, also?: (chunk: SimulatedCommand[]) => Promise<void>) {
+  const expected = new Totals();
+  const write = (chunk: SimulatedCommand[]) => Promise.all([appendFile(log, renderCsv(chunk)), also?.(chunk)]);
+  await writeFile(log, CSV_HEADER);
   const workload = new Workload({ rate: 2000, databases: DATABASES });
   for (const chunk of workload.chunks(count)) {
-    for (const command of chunk) totals?.addCommand(command);
-    yield chunk;
+    for (const command of chunk) expected.addCommand(command);
+    await write(chunk);
   }
   const [last] = workload.take(1);
-  yield DATABASES.map((DBID) => ({ ...last, DBID, TIMESTAMP: last.TIMESTAMP + HOUR }));
-}
-
-/** Gives the results that every contender must reach. */
-export async function writeLog(path: string, count: number): Promise<Totals> {
-  const totals = new Totals();
-  await writeFile(path, CSV_HEADER);
-  for (const chunk of logChunks(count, totals)) await appendFile(path, renderCsv(chunk));
-  return totals;
+  await write(DATABASES.map((DBID) => ({ ...last, DBID, TIMESTAMP: last.TIMESTAMP + HOUR })));
+  return { log, expected };
 }

@@ -25,8 +25,11 @@ interface Race {
 }
 
 export interface Result {
+  commands: number;
   /** From the start of the processes until a read_committed consumer has the last result. */
   seconds: number;
+  /** User and system time of all the processes, without the broker's. */
+  cpuSeconds: number;
   /** Peak resident memory of each process. */
   megabytes: Record<string, number>;
 }
@@ -57,7 +60,9 @@ export async function race({ brokers, processes, topic, add, expected }: Race): 
     if (early !== undefined) throw new Error(`A process ended early:\n${early}`);
     const differences = totals.differencesFrom(expected);
     if (differences.length > 0) throw new Error(`The results differ:\n${differences.slice(0, 10).join('\n')}`);
-    return { seconds, megabytes: Object.fromEntries(children.map(({ name, child }) => [name, peakMegabytes(child)])) };
+    const cpuSeconds = children.reduce((sum, { child }) => sum + cpuSecondsOf(child), 0);
+    const megabytes = Object.fromEntries(children.map(({ name, child }) => [name, peakMegabytes(child)]));
+    return { commands: totals.commands, seconds, cpuSeconds, megabytes };
   } finally {
     for (const { child } of children) child.kill('SIGTERM');
     await Promise.all([consumer.disconnect(), ...children.map(({ ended }) => ended)]);
@@ -76,4 +81,10 @@ function launch([program, ...args]: string[]) {
 /** Linux only. */
 function peakMegabytes({ pid }: ChildProcess): number {
   return Math.round(Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024);
+}
+
+/** Linux only. The 14th and 15th fields count hundredths of a second. */
+function cpuSecondsOf({ pid }: ChildProcess): number {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 15);
+  return (Number(user) + Number(system)) / 100;
 }

@@ -1,37 +1,58 @@
 // The peer gets every advantage that its users would give it: flat Avro records, lz4, and input that is keyed for
 // its one report, so that it need not repartition.
 import { execFile } from 'node:child_process';
+import { appendFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import avro from 'avsc';
-import { newPrefix, plainClient, withAdmin } from '../../test/support/kafka/outsiders.ts';
+import type { SimulatedCommand } from '../../core/workload/command.ts';
+import { Workload } from '../../core/workload/workload.ts';
+import { newPrefix, withAdmin } from '../../test/support/kafka/outsiders.ts';
 import { until } from '../../test/support/kafka/service.ts';
-import { logChunks, PARTITIONS } from './log.ts';
+import { PARTITIONS } from './log.ts';
 import { type Course, type Result, race } from './race.ts';
 
+const run = promisify(execFile);
 const PROJECT = fileURLToPath(new URL('../peers/kafka-streams', import.meta.url));
-const JVM = (process.env.STREAMS_JVM ?? '-Xmx256m -XX:+UseParallelGC').split(' ');
+const JVM = [
+  ...(process.env.STREAMS_JVM ?? '-Xmx256m -XX:+UseParallelGC').split(' '),
+  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
+  ...['-cp', ['classes', 'dependency/*'].map((part) => join(PROJECT, 'target', part)).join(delimiter)],
+];
+const RECORDS = 'streams.records';
+const MOST_RECORD_BYTES = 2000;
+
+const fields = Object.entries(new Workload({}).take(1)[0]).map(([name, value]) => ({
+  name,
+  type: typeof value === 'number' ? 'long' : 'string',
+}));
+const SCHEMA = { type: 'record' as const, name: 'Command', fields };
+const type = avro.Type.forSchema(SCHEMA);
+
+/** Adds commands to the file that Load.java reads. kafkajs would take minutes to send them. */
+export function appendRecords(folder: string, commands: SimulatedCommand[]): Promise<void> {
+  const bytes = Buffer.allocUnsafe(commands.length * MOST_RECORD_BYTES);
+  let at = 0;
+  for (const command of commands) {
+    bytes[at] = command.DBID % PARTITIONS;
+    bytes[at + 1] = bytes.write(`${command.DBID} ${command.FILE} ${command.CMD}`, at + 2);
+    const value = at + 2 + bytes[at + 1] + 2;
+    at = type.encode(command, bytes, value);
+    bytes.writeUInt16BE(at - value, value - 2);
+  }
+  return appendFile(join(folder, RECORDS), bytes.subarray(0, at));
+}
 
 /** Builds the peer and loads its topic once. Each call of the result is one timed run. */
 export async function kafkaStreams({ brokers, folder, expected }: Course): Promise<() => Promise<Result>> {
-  await promisify(execFile)('mvn', ['-B', '-q', 'compile'], { cwd: PROJECT });
-  const [[sample]] = logChunks(1);
-  const fields = Object.entries(sample).map(([name, value]) => ({
-    name,
-    type: typeof value === 'number' ? 'long' : 'string',
-  }));
-  const schema = { type: 'record' as const, name: 'Command', fields };
-  const input = await makeTopic(brokers, 'lz4');
-  await load(brokers, input, avro.Type.forSchema(schema), expected.commands);
+  await run('mvn', ['-B', '-q', 'compile'], { cwd: PROJECT });
+  const input = await makeTopic(brokers);
+  await run('java', [...JVM, 'peer.Load', `${brokers}`, input, join(folder, RECORDS)]);
+  const java = ['java', ...JVM, `-Dschema=${JSON.stringify(SCHEMA)}`, `-Dstreams.state.dir=${join(folder, 'streams')}`];
 
   return async () => {
-    const topic = await makeTopic(brokers, 'producer');
-    const java = [
-      ...['java', ...JVM, '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn', `-Dschema=${JSON.stringify(schema)}`],
-      `-Dstreams.state.dir=${join(folder, 'streams')}`,
-      ...['-cp', ['classes', 'dependency/*'].map((part) => join(PROJECT, 'target', part)).join(delimiter)],
-    ];
+    const topic = await makeTopic(brokers);
     return race({
       brokers,
       topic,
@@ -42,26 +63,11 @@ export async function kafkaStreams({ brokers, folder, expected }: Course): Promi
   };
 }
 
-function makeTopic(brokers: string[], codec: string): Promise<string> {
+function makeTopic(brokers: string[]): Promise<string> {
   const topic = newPrefix();
-  const configEntries = [{ name: 'compression.type', value: codec }];
   return withAdmin(brokers, async (admin) => {
-    await admin.createTopics({ topics: [{ topic, numPartitions: PARTITIONS, configEntries }], waitForLeaders: false });
+    await admin.createTopics({ topics: [{ topic, numPartitions: PARTITIONS }], waitForLeaders: false });
     await until('the topic', () => admin.fetchTopicOffsets(topic));
     return topic;
   });
-}
-
-async function load(brokers: string[], topic: string, type: avro.Type, count: number): Promise<void> {
-  const producer = plainClient(brokers).producer({ idempotent: true });
-  await producer.connect();
-  for (const chunk of logChunks(count)) {
-    const messages = chunk.map((command) => ({
-      partition: command.DBID % PARTITIONS,
-      key: `${command.DBID} ${command.FILE} ${command.CMD}`,
-      value: type.toBuffer(command),
-    }));
-    await producer.send({ topic, messages });
-  }
-  await producer.disconnect();
 }
