@@ -48,10 +48,11 @@ function compact({ codes, dictionary }: TextColumn, newCodes: Float64Array): str
   return used;
 }
 
-/** Throws an Error that says what is wrong with the message. */
+/** Throws an Error that says what is wrong with the message. Columns that are not `wanted` are passed over unchecked. */
 export function decodeBatch(
   message: Buffer,
   catalogue: Catalogue,
+  wanted: ReadonlySet<string> | undefined,
   latestTime: number,
 ): { batch: CommandBatch; source: string } {
   const reader = new WireReader(message, PREFIX_LENGTH);
@@ -69,18 +70,23 @@ export function decodeBatch(
   const numbers = new Map<string, Float64Array>();
   reader.array(() => {
     const name = reader.string();
-    const values = readColumn(name, ABSENT, Infinity);
-    const column = columnNamed(catalogue, name, true);
-    if (column) numbers.set(column.name, values);
+    const column = columnNamed(catalogue, name, true, wanted);
+    if (column) numbers.set(column.name, readColumn(name, ABSENT, Infinity));
+    else reader.skipLongs();
   });
   const texts = new Map<string, TextColumn>();
   reader.array(() => {
     const name = reader.string();
+    const column = columnNamed(catalogue, name, false, wanted);
+    if (!column) {
+      reader.skipStrings();
+      reader.skipLongs();
+      return;
+    }
     const dictionary = reader.array(() => reader.string());
     if (dictionary[0] !== '') throw new Error(`the dictionary of ${name} does not start with the empty string`);
     const codes = new Int32Array(readColumn(name, 0, dictionary.length - 1));
-    const column = columnNamed(catalogue, name, false);
-    if (column) texts.set(column.name, { codes, dictionary: dictionary.map((text) => canonicalText(column, text)) });
+    texts.set(column.name, { codes, dictionary: dictionary.map((text) => canonicalText(column, text)) });
   });
   reader.end();
   return { batch: { dbid, count: time.length, time, position, numbers, texts }, source };

@@ -16,6 +16,8 @@ export { encodeBatch } from './command-batch.ts';
 export interface CommandsHandler {
   /** The fields that are known now. An order can add some. */
   catalogue(): Catalogue;
+  /** Those of them that are needed now, by main name. Undefined is all. */
+  wanted?(): ReadonlySet<string> | undefined;
   /** Positions never fall within a batch that has a source. */
   batch(batch: CommandBatch, source: string): void;
   order(order: Order): Promise<void>;
@@ -38,8 +40,9 @@ export class CommandsDecoder {
       }
       this.builder.flush();
       if (batchSchema.describes(message)) {
+        const [catalogue, wanted] = [this.handler.catalogue(), this.handler.wanted?.()];
         // Ingest has checked each time already. The second day keeps clock skew from costing a whole batch.
-        const read = this.attempt(message, () => decodeBatch(message, this.handler.catalogue(), now + 2 * DAY));
+        const read = this.attempt(message, () => decodeBatch(message, catalogue, wanted, now + 2 * DAY));
         if (read?.batch.count) this.handler.batch(read.batch, read.source);
       } else if (orderCodec.schema.describes(message)) {
         const order = this.attempt(message, () => orderCodec.decode(message));
@@ -67,13 +70,13 @@ export class CommandsDecoder {
 
   private writeRow({ timestamp, dbid, cmd, fields }: PlainCommand, now: number): true {
     const { builder } = this;
-    const catalogue = this.handler.catalogue();
+    const [catalogue, wanted] = [this.handler.catalogue(), this.handler.wanted?.()];
     checkDbid(dbid);
     checkTime(timestamp, now + DAY);
     if (cmd.trim() === '') throw new Error('it has no command code');
     fields.push(['CMD', cmd]);
     for (const [name, value] of fields) {
-      const column = columnNamed(catalogue, name, typeof value === 'number');
+      const column = columnNamed(catalogue, name, typeof value === 'number', wanted);
       if (!column) continue;
       if (typeof value === 'string') builder.textColumn(column.name).set(builder.row, canonicalText(column, value));
       else if (value >= 0) builder.numberColumn(column.name)[builder.row] = value;

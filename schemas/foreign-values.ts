@@ -13,14 +13,19 @@ export function checkTime(time: number, latest: number): void {
   if (!(time >= 0 && time <= latest)) throw new Error(`the time ${time} is not from 1970 to ${isoOf(latest)}`);
 }
 
-/** The column that a name stands for, or undefined for one that is unknown or always derived. */
-export function columnNamed(catalogue: Catalogue, name: string, numeric: boolean): Column | undefined {
+/** The column that a name stands for, or undefined for one that is unknown, always derived or not wanted. */
+export function columnNamed(
+  catalogue: Catalogue,
+  name: string,
+  numeric: boolean,
+  wanted: ReadonlySet<string> | undefined,
+): Column | undefined {
   const field = catalogue.find(name);
   const column = name === RAW.name ? RAW : field?.derived ? undefined : field;
   if (column && isNumeric(column) !== numeric) {
     throw new Error(`${column.name} must be a ${numeric ? 'string' : 'long'}`);
   }
-  return column;
+  return column && wanted?.has(column.name) === false ? undefined : column;
 }
 
 export function canonicalText(column: Column, text: string): string {

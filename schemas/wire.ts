@@ -116,6 +116,23 @@ export class WireReader {
     return values;
   }
 
+  skipLongs(): void {
+    const { bytes } = this;
+    for (let count = this.blockCount(); count > 0; count = this.blockCount()) {
+      let { at } = this;
+      // Only a long's last byte lacks the high bit.
+      while (count > 0 && at < bytes.length) count -= 1 - (bytes[at++] >> 7);
+      this.at = at;
+    }
+  }
+
+  skipStrings(): void {
+    this.array(() => {
+      const size = this.bounded(this.long());
+      this.at += size;
+    });
+  }
+
   end(): void {
     if (this.at < this.bytes.length) throw new Error(`${this.bytes.length - this.at} bytes follow its end`);
   }

@@ -1,6 +1,6 @@
 import type { OutputMessage } from '../../bus/bus.ts';
 import type { CommandBatch } from '../../core/batch/batch.ts';
-import type { ReportDefinition } from '../../core/deck/definition.ts';
+import { fieldsOf, hasDetailExit, type ReportDefinition } from '../../core/deck/definition.ts';
 import { parseDecks, requireValid } from '../../core/deck/parse.ts';
 import { UsageError } from '../../core/errors.ts';
 import { Catalogue } from '../../core/fields/catalogue.ts';
@@ -41,11 +41,13 @@ export class Partition {
   outputBytes = 0;
   private outputs: OutputMessage[] = [];
   private catalogue = Catalogue.builtIn;
-  private readonly missing = new MissingFields();
+  private wanted?: ReadonlySet<string>;
+  private missing = new MissingFields();
   private readonly heardAt = new Map<number, number>();
   private tickedAt: number;
   private readonly decoder = new CommandsDecoder({
     catalogue: () => this.catalogue,
+    wanted: () => this.wanted,
     batch: (batch, source) => this.add(batch, source),
     order: (order) => this.obey(order),
     undecodable: (value, reason) => this.setAside(value, reason),
@@ -154,6 +156,11 @@ export class Partition {
   private noteReports(): void {
     const definitions = this.engine.definitions();
     this.catalogue = new Catalogue(definitions.flatMap(({ userFields }) => userFields));
+    // With their own sources, since another producer may give a buffer and not its length.
+    const needed = definitions.flatMap(fieldsOf).flatMap((name) => [name, ...(this.catalogue.find(name)?.from ?? [])]);
+    this.wanted = definitions.some(hasDetailExit) ? undefined : this.catalogue.inputsOf(needed);
+    // What it has seen says nothing of the fields that were not wanted before.
+    this.missing = new MissingFields();
     for (const { shape, exit } of definitions) this.shared.health.expect(shape.report, exit?.name);
   }
 

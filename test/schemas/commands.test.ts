@@ -17,10 +17,11 @@ function rowsOf({ dbid, time, position, numbers, texts }) {
   }));
 }
 
-async function decode(messages) {
+async function decode(messages, wanted = undefined) {
   const result = { rows: [], reasons: [] };
   const decoder = new CommandsDecoder({
     catalogue: () => Catalogue.builtIn,
+    wanted: () => wanted,
     batch: (batch) => result.rows.push(...rowsOf(batch)),
     undecodable: (_, reason) => result.reasons.push(reason),
   });
@@ -57,6 +58,26 @@ test('commands come back the same from batches of any size limit, and from singl
       expect(await decode(encodeEachCommand(batch, 'file:a'))).toEqual(expected);
     }),
   );
+});
+
+test('fields that are not wanted are left out, and the others are not touched', async () => {
+  await fc.assert(
+    fc.asyncProperty(commands, fc.subarray(['CMD', 'ISN', 'JOBNAME']), async (all, names) => {
+      const [batch] = batchesOf(all);
+      const only = (columns) => new Map([...columns].filter(([name]) => names.includes(name)));
+      const rows = rowsOf({ ...batch, numbers: only(batch.numbers), texts: only(batch.texts) });
+      for (const messages of [encodeBatch(batch, 's', 1e6), encodeEachCommand(batch, 's')]) {
+        expect(await decode(messages, new Set(names))).toEqual({ rows, reasons: [] });
+      }
+    }),
+  );
+});
+
+test('a batch that is cut in a field that is not wanted is set aside too', async () => {
+  const [message] = encodeBatch(batchesOf([{ ISN: 300_000, JOBNAME: 'A' }, { ISN: 1 }])[0], 's', 1e6);
+  for (let length = 10; length < message.length; length++) {
+    expect(await decode([message.subarray(0, length)], new Set())).toEqual({ rows: [], reasons: ['it is cut short'] });
+  }
 });
 
 test('our hand-written bytes are what avsc writes for the published schemas', () => {
