@@ -12,6 +12,9 @@ function excerptOf(table) {
     : [...lines.slice(0, 30), `... ${lines.length - 40} lines ...`, ...lines.slice(-10)].join('\n');
 }
 
+/** The formatter pads the cells of tables in the docs. */
+const unpadded = (markdown) => markdown.replace(/ +/g, ' ').replace(/-{3,}/g, '---');
+
 test('each supplied report gives its golden table on the simulated log', async () => {
   const log = join(scratch(), 'log.csv');
   adascope(['generate', '--count', '20000', '--rate', '4', '--out', log]);
@@ -26,10 +29,11 @@ test('the command line and the docs list every supplied report', () => {
   const [listed, docs] = [adascope(['supplied']).stdout, readFileSync('docs/supplied-reports.md', 'utf8')];
   for (const { name, about } of suppliedReports()) {
     expect(listed).toMatch(new RegExp(`^${name} +${about.slice(0, 8)}`, 'm'));
-    expect(docs).toContain(`| \`${name}\` | ${about} |`);
+    expect(unpadded(docs)).toContain(`| \`${name}\` | ${about} |`);
   }
 });
 
 test('docs/fields.md holds the catalogue as it is', () => {
-  expect(readFileSync('docs/fields.md', 'utf8')).toContain(adascope(['fields', '--output', 'markdown']).stdout);
+  const table = adascope(['fields', '--output', 'markdown']).stdout;
+  expect(unpadded(readFileSync('docs/fields.md', 'utf8'))).toContain(unpadded(table));
 });

@@ -6,19 +6,19 @@ import { UserError } from '../../../../core/errors.ts';
 import { site } from '../driver.ts';
 import { lines, range } from '../logs.ts';
 
-const withBadLines = range(0, 40)
-  .map((part) => `${lines(part * 1000, (part + 1) * 1000)}{bad ${part}\n`)
-  .join('');
+const parts = range(0, 40).map((part) => `${lines(part * 1000, (part + 1) * 1000)}{bad ${part}\n`);
 
 test.each([
-  { when: 'before', call: 1 },
-  { when: 'after', call: 1 },
-  { when: 'after', call: 2 },
-])('a crash $when publish number $call costs no command and repeats no reject', async ({ when, call }) => {
-  const { path, bus, ingest, rejects } = site({ a: withBadLines });
+  { when: 'before', delivered: 0 },
+  { when: 'after', delivered: 0 },
+  { when: 'after', delivered: 15 },
+])('a crash $when a publish, $delivered parts in, costs no command and repeats no reject', async ({ when, delivered }) => {
+  const { path, bus, ingest, rejects } = site({ a: parts.slice(0, delivered).join('') });
+  if (delivered > 0) await ingest(['a']);
+  appendFileSync(path('a'), parts.slice(delivered).join(''));
   let calls = 0;
   bus[when] = async () => {
-    if (++calls === call) throw new Error('crash');
+    if (++calls === 1) throw new Error('crash');
   };
   await expect(ingest(['a'])).rejects.toThrow('crash');
   renameSync(path('a'), path('b'));
