@@ -2,12 +2,13 @@ import { decodeUnmarked } from '../../../../core/text/encoding.ts';
 import { readWrittenTime } from '../../../../core/time/parse.ts';
 import type { Refusal } from '../admission.ts';
 import { RECORD_BYTES, type ReadEvents, type ReadOptions } from '../reader.ts';
+import { isLineEnd } from '../text/bytes.ts';
 import { isSecret } from '../text/names.ts';
 import type { Slot } from '../text/slots.ts';
 import { MASK, TextReader, TOO_LONG, TOO_LONG_REFUSAL, WAIT } from '../text/text-reader.ts';
 import { type Cells, joinCells, splitCells } from './cells.ts';
 import { findHeader, type Header } from './header.ts';
-import { LineScanner } from './scanner.ts';
+import { LineScanner, LOOKAHEAD_BYTES } from './scanner.ts';
 
 /** How many lines a quoted cell may run over. */
 const LINES_IN_RECORD = 32;
@@ -33,14 +34,22 @@ interface State {
 export class DelimitedReader extends TextReader<State> {
   private table: Table | undefined;
   private scanner: LineScanner | undefined;
+  /** The last line end that the scanner may run into without reading past the input. */
+  private scanLimit = 0;
 
   constructor(options: ReadOptions, events: ReadEvents, saved: unknown) {
     super(options, events, saved, {});
     if (this.state.header) this.adopt(this.state.header, this.state.width);
   }
 
+  override read(bytes: Buffer, offset: number, final: boolean): number {
+    this.scanLimit = bytes.length - LOOKAHEAD_BYTES;
+    while (this.scanLimit > 0 && !isLineEnd(bytes[this.scanLimit])) this.scanLimit--;
+    return super.read(bytes, offset, final);
+  }
+
   protected readAt(start: number): number {
-    if (this.scanner) {
+    if (this.scanner && start < this.scanLimit) {
       const end = this.scanner.scan(this.input, start);
       if (end < 0 || end - start > RECORD_BYTES) this.row.discard();
       else if (!this.commit(start)) return end;

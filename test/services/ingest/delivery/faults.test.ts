@@ -12,20 +12,23 @@ test.each([
   { when: 'before', delivered: 0 },
   { when: 'after', delivered: 0 },
   { when: 'after', delivered: 15 },
-])('a crash $when a publish, $delivered parts in, costs no command and repeats no reject', async ({ when, delivered }) => {
-  const { path, bus, ingest, rejects } = site({ a: parts.slice(0, delivered).join('') });
-  if (delivered > 0) await ingest(['a']);
-  appendFileSync(path('a'), parts.slice(delivered).join(''));
-  let calls = 0;
-  bus[when] = async () => {
-    if (++calls === 1) throw new Error('crash');
-  };
-  await expect(ingest(['a'])).rejects.toThrow('crash');
-  renameSync(path('a'), path('b'));
-  await ingest(['b']);
-  expect(bus.counted).toEqual(range(0, 40_000));
-  expect(rejects().map(({ place }) => place)).toEqual(range(1, 41).map((part) => `line ${part * 1001}`));
-});
+])(
+  'a crash $when a publish, $delivered parts in, costs no command and repeats no reject',
+  async ({ when, delivered }) => {
+    const { path, bus, ingest, rejects } = site({ a: parts.slice(0, delivered).join('') });
+    if (delivered > 0) await ingest(['a']);
+    appendFileSync(path('a'), parts.slice(delivered).join(''));
+    let calls = 0;
+    bus[when] = async () => {
+      if (++calls === 1) throw new Error('crash');
+    };
+    await expect(ingest(['a'])).rejects.toThrow('crash');
+    renameSync(path('a'), path('b'));
+    await ingest(['b']);
+    expect(bus.counted).toEqual(range(0, 40_000));
+    expect(rejects().map(({ place }) => place)).toEqual(range(1, 41).map((part) => `line ${part * 1001}`));
+  },
+);
 
 test('what a crash left half-written in the ledger and the rejects file is taken back', async () => {
   const { path, bus, ingest, rejects } = site({ a: `${lines(0, 3)}{bad\n` });

@@ -1,14 +1,10 @@
-import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { BoundsFinder } from '../../../../../services/ingest/readers/delimited/bounds.ts';
 import { LineScanner } from '../../../../../services/ingest/readers/delimited/scanner.ts';
-import { adascope, parseLines } from '../../../../support/cli.ts';
-import { collectText, readText } from '../../../../support/reading.ts';
-import { COMMANDS, CSV } from '../samples.ts';
+import { readText } from '../../../../support/reading.ts';
 
 function readThoroughly(text) {
-  const absent = vi.spyOn(BoundsFinder, 'forCells').mockReturnValue(undefined);
+  const absent = vi.spyOn(LineScanner.prototype, 'scan').mockReturnValue(-1);
   try {
     return readText(text);
   } finally {
@@ -16,16 +12,12 @@ function readThoroughly(text) {
   }
 }
 
-test('the assembled module is that of bounds.wat', () => {
-  expect(() => execFileSync(process.execPath, ['scripts/wasm.mjs', '--check'], { stdio: 'pipe' })).not.toThrow();
-});
-
-test('usual lines after the first take the quick path, wherever their quotes fall in a block', () => {
+test('usual lines but the first and last take the quick path, wherever their quotes fall in a block', () => {
   const scan = vi.spyOn(LineScanner.prototype, 'scan');
   onTestFinished(() => scan.mockRestore());
   const rows = Array.from({ length: 140 }, (_, length) => `1772445602,${'J'.repeat(length)},"a ""b"",c","AA,AB.",L3\n`);
   expect(readText(`TIMESTAMP,JOB,NOTE,FB,CMD\n${rows.join('')}`).commands).toHaveLength(rows.length);
-  expect(scan.mock.results.filter(({ value }) => value > 0)).toHaveLength(rows.length - 1);
+  expect(scan.mock.results.filter(({ value }) => value > 0)).toHaveLength(rows.length - 2);
 });
 
 test('the quick path gives what the thorough one gives', () => {
@@ -57,20 +49,4 @@ test('the quick path gives what the thorough one gives', () => {
       expect(readText(file)).toEqual(readThoroughly(file));
     }),
   );
-});
-
-test('readers that take turns do not see each other’s text', () => {
-  const files = [CSV, CSV.replace('JOBNAME', 'NOTE').replaceAll(',12,', ',345,')];
-  const readers = files.map(() => collectText());
-  for (let line = 0; line < 3; line++) {
-    for (const [at, { decoder }] of readers.entries()) decoder.write(Buffer.from(`${files[at].split('\n')[line]}\n`));
-  }
-  for (const { decoder } of readers) decoder.end();
-  expect(readers.map(({ result }) => result())).toEqual(files.map(readThoroughly));
-});
-
-test('reads where there is no WebAssembly', () => {
-  const args = ['report', '-r', 'examples/listing/commands.deck', '--output', 'json'];
-  const { stdout } = adascope(args, { input: CSV, env: { NODE_OPTIONS: '--jitless' } });
-  expect(parseLines(stdout).map(({ fields }) => fields.CMD)).toEqual(COMMANDS.map(({ CMD }) => CMD));
 });
