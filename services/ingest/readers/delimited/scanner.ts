@@ -1,8 +1,8 @@
-import { ASCII, type Bytes } from '../text/bytes.ts';
+import { ASCII, type Bytes, isLineEnd } from '../text/bytes.ts';
 import type { Row } from '../text/row.ts';
 import type { Slot } from '../text/slots.ts';
 
-const { BLANK, CR, LF, QUOTE } = ASCII;
+const { BLANK, LF, QUOTE } = ASCII;
 
 /** How far past the end of a line the scanner may look. */
 export const LOOKAHEAD_BYTES = 32;
@@ -14,8 +14,9 @@ export const LOOKAHEAD_BYTES = 32;
 export class LineScanner {
   private readonly usedSlots: Slot[];
   private readonly usedCells: Int32Array;
-  /** Cell n lies between bounds n and n + 1, which are delimiters or the ends of the line. */
+  /** Cell n lies between bounds n and n + 1, which are delimiters or the ends of the line. It stops at the last used cell. */
   private readonly bounds: Int32Array;
+  private readonly cells: number;
   private doubledQuote = false;
 
   constructor(
@@ -25,7 +26,8 @@ export class LineScanner {
   ) {
     this.usedCells = Int32Array.from([...slots.keys()].filter((cell) => slots[cell].role !== 'unused'));
     this.usedSlots = Array.from(this.usedCells, (cell) => slots[cell]);
-    this.bounds = new Int32Array(slots.length + 1);
+    this.bounds = new Int32Array((this.usedCells.at(-1) ?? 0) + 2);
+    this.cells = slots.length;
   }
 
   /** Sets the row and returns where the line ends, or -1 for a line that is not of the usual kind. */
@@ -52,61 +54,66 @@ export class LineScanner {
     return end;
   }
 
-  /** Marks the bytes that matter in 32 at a time, then visits only those. */
+  /** Looks at 32 bytes at a time. In each mask, bit n stands for byte n of the block. */
   private findBounds({ buffer, view }: Bytes, start: number): number {
-    const { bounds, delimiter } = this;
-    const delimiters = Math.imul(delimiter, 0x01010101);
-    const cells = bounds.length - 1;
+    const { bounds, delimiter, cells } = this;
+    const sought = Math.imul(delimiter, 0x01010101);
     let found = 1;
     let quoted = false;
-    let closedAt = -2;
     bounds[0] = start - 1;
     this.doubledQuote = false;
-    for (let block = start; ; block += 32) {
-      for (let marks = markBlock(view, block, delimiters); marks !== 0; marks &= marks - 1) {
-        const at = (block + 31 - Math.clz32(marks & -marks)) | 0;
-        const byte = buffer[at];
-        if (byte === delimiter) {
-          if (quoted) continue;
-          if (found === cells) return -1;
-          bounds[found++] = at;
-        } else if (byte !== QUOTE) {
-          bounds[found] = at;
-          return !quoted && found === cells && (byte === LF || byte === CR) ? at : -1;
-        } else if (quoted) {
-          const next = buffer[at + 1];
-          if (next !== delimiter && next !== QUOTE && next !== LF && next !== CR) return -1;
-          quoted = false;
-          closedAt = at;
-        } else {
-          if (at === closedAt + 1) this.doubledQuote = true;
-          else if (at !== bounds[found - 1] + 1) return -1;
-          quoted = true;
-        }
+    for (let block = start; ; block = (block + 32) | 0) {
+      let delimiters = 0;
+      let stops = 0;
+      for (let bit = 0; bit < 32; bit += 8) {
+        const first = view.getInt32((block + bit) | 0, true);
+        const second = view.getInt32((block + bit + 4) | 0, true);
+        delimiters |= gathered(markEqual(first, sought), markEqual(second, sought)) << bit;
+        const stopsInFirst = markStops(first);
+        const stopsInSecond = markStops(second);
+        if ((stopsInFirst | stopsInSecond) !== 0) stops |= gathered(stopsInFirst, stopsInSecond) << bit;
       }
+      let outsideQuotes = quoted ? 0 : -1;
+      let end = -1;
+      for (stops &= ~delimiters; stops !== 0; stops &= stops - 1) {
+        const at = block + lowestBitOf(stops);
+        if (buffer[at] !== QUOTE) {
+          end = at;
+          outsideQuotes &= (stops & -stops) - 1;
+          break;
+        }
+        const neighbour = quoted ? buffer[at + 1] : at === start ? LF : buffer[at - 1];
+        if (neighbour === QUOTE) this.doubledQuote = true;
+        else if (neighbour !== delimiter && !isLineEnd(neighbour)) return -1;
+        quoted = !quoted;
+        outsideQuotes ^= stops | -stops;
+      }
+      for (delimiters &= outsideQuotes; delimiters !== 0 && found < bounds.length; delimiters &= delimiters - 1) {
+        bounds[found++] = block + lowestBitOf(delimiters);
+      }
+      found += countOfBits(delimiters);
+      if (end < 0) continue;
+      if (found < bounds.length) bounds[found] = end;
+      return !quoted && found === cells && isLineEnd(buffer[end]) ? end : -1;
     }
   }
 }
 
-/** Bit n is set if byte n is the delimiter, a quote or a control character. Written out, as V8 unrolls no loop. */
-const markBlock = (view: DataView, at: number, delimiters: number): number =>
-  markEight(view, at, delimiters) |
-  (markEight(view, at + 8, delimiters) << 8) |
-  (markEight(view, at + 16, delimiters) << 16) |
-  (markEight(view, at + 24, delimiters) << 24);
+/** Sets the top bit of each byte that is the sought one. For any other, the sum carries into that bit. */
+const markEqual = (word: number, sought: number): number =>
+  ~((((word & 0x7f7f7f7f) ^ sought) + 0x7f7f7f7f) | word) & 0x80808080;
 
-/** The product gathers the eight scattered bits in its top byte. */
-const markEight = (view: DataView, at: number, delimiters: number): number => {
-  const low = markWord(view.getInt32(at, true), delimiters);
-  const high = markWord(view.getInt32(at + 4, true), delimiters);
-  return Math.imul((low >>> 7) | (high >>> 3), 0x01020408) >>> 24;
-};
+/** Likewise for quotes and control characters: all up to the blank, once it and the quote have changed places. */
+const markStops = (word: number): number => ~((((word & 0x7f7f7f7f) ^ 0x02020202) + 0x5f5f5f5f) | word) & 0x80808080;
 
-/**
- * Sets the top bit of each byte that matters. Each sum carries into that bit unless the byte is what it looks for:
- * the first the delimiter, the second a byte up to the blank, once the quote and the blank have changed places.
- */
-const markWord = (word: number, delimiters: number): number => {
-  const ascii = word & 0x7f7f7f7f;
-  return ~((((ascii ^ delimiters) + 0x7f7f7f7f) & ((ascii ^ 0x02020202) + 0x5f5f5f5f)) | word) & 0x80808080;
+/** The product gathers the marks of two words in its top byte. */
+const gathered = (first: number, second: number): number =>
+  Math.imul((first >>> 7) | (second >>> 3), 0x01020408) >>> 24;
+
+const lowestBitOf = (mask: number): number => 31 - Math.clz32(mask & -mask);
+
+const countOfBits = (mask: number): number => {
+  const pairs = (mask - ((mask >>> 1) & 0x55555555)) | 0;
+  const fours = ((pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)) | 0;
+  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 };
