@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -68,7 +67,7 @@ export class Sections {
 }
 
 async function spill(section: Section): Promise<void> {
-  const path = join(tmpdir(), `adascope-${randomUUID()}`);
+  const path = join(tmpdir(), `adascope-${crypto.randomUUID()}`);
   try {
     if (!section.spill) {
       section.spill = await open(path, 'wx+', 0o600);

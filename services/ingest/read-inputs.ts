@@ -1,13 +1,15 @@
 // A batch run's reading: every input once, as one stream of batches.
+import { setImmediate } from 'node:timers/promises';
 import type { CommandBatch } from '../../core/batch/batch.ts';
 import type { UserError } from '../../core/errors.ts';
 import type { ReadOptions, Reject } from './readers/reader.ts';
-import { chunksOf, inputError, untilFault, unzipped } from './sources/bytes.ts';
+import { chunksOf, fileChunksAtOnce, inputError, untilFault, unzipped } from './sources/bytes.ts';
 import { decodeAll } from './sources/decode.ts';
 import { filesIn, type Input, inputAt } from './sources/list.ts';
 
 /** A pipe that gives less than it can hold has run dry, and its writer may pause for long. */
 const PIPE_BYTES = 64 * 1024;
+const CHUNKS_IN_TURN = 32;
 
 export interface InputEvents {
   reject(source: string, reject: Reject): void;
@@ -27,16 +29,18 @@ export async function* readInputs(
 ): AsyncGenerator<CommandBatch> {
   const inputs = await listInputs(names, events);
   const total = inputs.reduce((sum, input) => sum + (input.kind === 'file' ? input.stats.size : Number.NaN), 0);
-  let done = 0;
+  let [done, chunks] = [0, 0];
   const progressBy = (bytes: number) => {
     done += bytes;
     events.progress(done, Number.isNaN(total) ? undefined : Math.max(total, done));
   };
 
   async function* counted(input: Input): AsyncGenerator<Buffer> {
-    for await (const chunk of chunksOf(input)) {
+    for await (const chunk of input.kind === 'file' ? fileChunksAtOnce(input.name) : chunksOf(input)) {
       yield chunk;
       progressBy(chunk.length);
+      // Timers and output must get their turn.
+      if (++chunks % CHUNKS_IN_TURN === 0) await setImmediate();
     }
   }
 

@@ -1,5 +1,5 @@
 // Inputs as chunks of bytes. A chunk is valid only until the next one is asked for.
-import { constants, createReadStream, openSync } from 'node:fs';
+import { closeSync, constants, createReadStream, openSync, readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { UserError } from '../../../core/errors.ts';
@@ -10,6 +10,8 @@ import type { Input, InputStream } from './list.ts';
 // Chunks start small and double, so that a look at a file's start is cheap.
 const FIRST_CHUNK_BYTES = 16 * 1024;
 export const CHUNK_BYTES = 1024 * 1024;
+/** Stays in the processor's cache until it is decoded. */
+const CACHED_BYTES = 256 * 1024;
 
 export async function* fileChunks(file: FileHandle, start = 0, end = Number.POSITIVE_INFINITY): AsyncGenerator<Buffer> {
   let buffer = Buffer.allocUnsafe(FIRST_CHUNK_BYTES);
@@ -19,6 +21,19 @@ export async function* fileChunks(file: FileHandle, start = 0, end = Number.POSI
     position += bytesRead;
     yield buffer.subarray(0, bytesRead);
     if (bytesRead === buffer.length && bytesRead < CHUNK_BYTES) buffer = Buffer.allocUnsafe(2 * bytesRead);
+  }
+}
+
+/** For a batch job, which has nothing else to do meanwhile. It saves a trip to another thread for each chunk. */
+export function* fileChunksAtOnce(name: string): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(CACHED_BYTES);
+  const file = openSync(name, 'r');
+  try {
+    for (let length = readSync(file, buffer); length > 0; length = readSync(file, buffer)) {
+      yield buffer.subarray(0, length);
+    }
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -55,6 +55,11 @@ export class GatheringDecoder {
     }
   }
 
+  get hasAny(): boolean {
+    const { batches, rejects, skipped, warnings } = this.decoded;
+    return batches.length + rejects.length + skipped + warnings.length > 0;
+  }
+
   take(): Decoded {
     const { decoded } = this;
     this.decoded = nothingDecoded();
@@ -81,7 +86,7 @@ export async function* decodeAll(
       while (chunk.length > 0) {
         chunk = gathering.write(chunk);
         if (prompt) gathering.decoder.flush();
-        yield gathering.take();
+        if (gathering.hasAny) yield gathering.take();
       }
     }
     gathering.decoder.end();

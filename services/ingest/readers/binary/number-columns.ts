@@ -2,8 +2,8 @@
 import { ABSENT } from '../../../../core/batch/batch.ts';
 import { microsOfStoreClock } from '../../../../core/time/store-clock.ts';
 import type { Frames } from './frames.ts';
-import { type ClockLayout, type FieldLayout, STORE_CLOCK_UNITS } from './layout.ts';
-import { readClock, readScaled } from './numbers.ts';
+import { type ClockLayout, type FieldLayout, MICROSECONDS, STORE_CLOCK_UNITS } from './layout.ts';
+import { readClock, readDoubleword, readScaled } from './numbers.ts';
 
 export type Fill = (column: Float64Array, row: number, frames: Frames) => void;
 
@@ -19,12 +19,16 @@ export function numberFill(
   if (type === 'binary' && unit[1] === 1 && length === 2) return halfwords(at, unit[0], littleEndian);
   if (type === 'binary' && unit[1] === 1 && length === 4) return fullwords(at, unit[0], littleEndian);
   if (type === 'binary' && unit === STORE_CLOCK_UNITS && length === 8) return storeClocks(at, 0, littleEndian);
+  const isDoubleword = type === 'binary' && unit === MICROSECONDS && length === 8;
   return (column, row, { view, starts, count, offset }) => {
     for (let index = 0; index < count; index++) {
-      const value = readScaled(view, starts[index], field, littleEndian);
+      const start = starts[index];
+      const value = isDoubleword
+        ? readDoubleword(view, start + at, littleEndian)
+        : readScaled(view, start, field, littleEndian);
       const isNumber = value <= Number.MAX_SAFE_INTEGER;
       column[row + index] = isNumber ? value : ABSENT;
-      if (!isNumber) unreadable(offset + starts[index]);
+      if (!isNumber) unreadable(offset + start);
     }
   };
 }
