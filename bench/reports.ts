@@ -4,21 +4,26 @@ import { type Bench, countedBy, deckOf, LOAD, reportCommand, suppliedSummaries }
 import { race } from './support/measure.ts';
 import { printGoals, printTimes } from './support/print.ts';
 
+/** With no INTERVAL, these keep and print an entry for each transaction of the whole log. */
+const BY_TRANSACTION = /^(natural-transaction-trace|transaction-summary-by-user|worst-transactions-)/;
+
 export async function run(bench: Bench): Promise<void> {
   const summaries = await suppliedSummaries();
+  const bounded = summaries.filter((name) => !BY_TRANSACTION.test(name));
   const plain = [deckOf(bench, LOAD)];
   const fields = [deckOf(bench, LOAD.replace('LOAD', 'FIELDS').replace('FILE,CMD', 'FILE,FBFIELDS'))];
   const results = await race(
     {
       'One report, binary': reportCommand(bench, plain, 'binary'),
       [`All ${summaries.length} supplied summary decks, binary`]: reportCommand(bench, summaries, 'binary'),
+      [`The ${bounded.length} with no entry for each transaction`]: reportCommand(bench, bounded, 'binary'),
       'FBFIELDS, binary': reportCommand(bench, fields, 'binary'),
       'One report, CSV': reportCommand(bench, plain, 'csv'),
       'FBFIELDS, CSV': reportCommand(bench, fields, 'csv'),
     },
     bench,
   );
-  const [one, all, binaryFields, csv, csvFields] = Object.values(results);
+  const [one, all, , binaryFields, csv, csvFields] = Object.values(results);
   assert.equal(countedBy(all.output, 'NATURAL-SUMMARY'), bench.commands);
   assert.equal(countedBy(binaryFields.output, 'FIELDS'), countedBy(csvFields.output, 'FIELDS'));
 

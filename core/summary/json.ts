@@ -16,10 +16,22 @@ function jsonCell(column: Column, cell: Cell): string {
   return typeof cell === 'string' ? jsonText(cell) : formatCell(column, cell);
 }
 
-/** Gives a function from cells to the members of an object. */
+/** Gives a function from cells to the members of an object. Entries come sorted, so most cells repeat the last. */
 function membersOf(columns: readonly Column[]): (cells: readonly Cell[]) => string {
   const names = columns.map(({ name }, at) => `${at > 0 ? ',' : ''}"${name}":`);
-  return (cells) => names.reduce((text, name, at) => text + name + jsonCell(columns[at], cells[at]), '');
+  const known = columns.map(() => new Map<Cell, string>());
+  return (cells) => {
+    let text = '';
+    for (let at = 0; at < names.length; at++) {
+      let member = known[at].get(cells[at]);
+      if (member === undefined) {
+        member = names[at] + jsonCell(columns[at], cells[at]);
+        known[at].set(cells[at], member);
+      }
+      text += member;
+    }
+    return text;
+  };
 }
 
 /** A summary as it is printed: from the engine, or read from records, which hold the values and no reason. */

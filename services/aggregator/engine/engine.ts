@@ -4,6 +4,7 @@ import type { Action, ReportStatus } from '../../../core/orders.ts';
 import type { Summary } from '../../../core/summary/summary.ts';
 import { Codepage } from '../../../core/text/codepage.ts';
 import { TimeZone } from '../../../core/time/zone.ts';
+import { scratch } from './accounts/scratch.ts';
 import { Columns, type History } from './columns/columns.ts';
 import { type EngineContext, type EngineSettings, type Exits, NO_EXITS, type Output } from './context.ts';
 import { Report, type SavedReport } from './report.ts';
@@ -21,6 +22,7 @@ export interface EngineState {
 
 const keyOf = (name: string) => name.toUpperCase();
 const isSame = (a?: ReportDefinition, b?: ReportDefinition) => JSON.stringify(a) === JSON.stringify(b);
+const mostKeysFirst = (a: Report, b: Report) => b.definition.shape.keys.length - a.definition.shape.keys.length;
 
 /**
  * Turns commands into summaries and details. It has no clock, file or socket, and what it gives for a report and
@@ -82,6 +84,8 @@ export class Engine {
     const history = this.databases.get(batch.dbid) ?? { commands: 0, logTime: 0, bestDurations: new Map() };
     this.databases.set(batch.dbid, history);
     const columns = new Columns(batch, this.context.zone, history);
+    scratch.reset();
+    for (const report of [...this.reports.values()].sort(mostKeysFirst)) report.group(columns);
     for (const report of this.reports.values()) {
       if (report.usesBestDurations) columns.trackBestDurations();
       report.add(columns);

@@ -2,6 +2,7 @@ import { entryBytesOf, fieldsOf, hasDetailExit, type ReportDefinition } from '..
 import { Catalogue } from '../../../core/fields/catalogue.ts';
 import type { Action, DatabaseStatus } from '../../../core/orders.ts';
 import type { Detail, Reason, Summary } from '../../../core/summary/summary.ts';
+import { countsInGroups, groupsOf } from './accounts/feed.ts';
 import type { Columns } from './columns/columns.ts';
 import type { EngineContext } from './context.ts';
 import { callDetailExit } from './exit-calls.ts';
@@ -50,6 +51,13 @@ export class Report {
     for (const [dbid, run] of saved?.runs ?? []) {
       this.runs.set(dbid, { ...run, windows: new Windows(definition, dbid, context, run.windows) });
     }
+  }
+
+  /** Makes the groups that `add` will use, so that other reports can merge theirs from them. */
+  group(columns: Columns): void {
+    if (this.state !== 'active' || !countsInGroups(this.definition)) return;
+    const selected = this.select(columns);
+    if (selected.length > 0) groupsOf(this.definition, columns, selected);
   }
 
   add(columns: Columns): void {

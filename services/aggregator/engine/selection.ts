@@ -15,7 +15,10 @@ let counting = new Int32Array(0);
 
 /** 0 to `count` - 1. */
 export function allRows(count: number): Int32Array {
-  if (counting.length < count) counting = Int32Array.from({ length: 2 * count }, (_, row) => row);
+  if (counting.length < count) {
+    counting = new Int32Array(count + (count >> 1));
+    for (let row = 0; row < counting.length; row++) counting[row] = row;
+  }
   return counting.subarray(0, count);
 }
 

@@ -1,9 +1,9 @@
 import type { ReportDefinition } from '../../../core/deck/definition.ts';
 import { METRICS_REPORT, type Reason, type Summary } from '../../../core/summary/summary.ts';
 import { SECOND, type Span } from '../../../core/time/micros.ts';
-import { type Feed, feedsOf, groupedFeedOf } from './accounts/feed.ts';
+import { countsInGroups, type Feed, feedsOf, groupedFeedOf } from './accounts/feed.ts';
 import { storageCapacityOf, Window, type WindowState } from './accounts/window.ts';
-import { type Columns, spanOf } from './columns/columns.ts';
+import type { Columns } from './columns/columns.ts';
 import type { EngineContext } from './context.ts';
 import { callSummaryExit } from './exit-calls.ts';
 import { summarize } from './summarize.ts';
@@ -108,8 +108,7 @@ export class Windows {
   /** Commands can be counted in groups when their order does not matter: nothing closes, fills up or calls an exit. */
   private groupedFeed(columns: Columns, selected: Int32Array): Feed | undefined {
     const { definition } = this;
-    if (selected.length === 0 || definition.wrap || definition.topOfCommands || definition.exit?.command)
-      return undefined;
+    if (selected.length === 0 || !countsInGroups(definition)) return undefined;
     this.advance(columns.logTime[selected[0]]);
     const span = this.intervalAt(columns.batch.time[selected[0]]);
     if (endOfStretch(columns, selected, 0, selected.length, span, this.due) < selected.length) return undefined;
@@ -138,7 +137,7 @@ export class Windows {
     const before = window.size;
     const stop = window.add(feed, start, end, this.capacity - this.entries);
     this.entries += window.size - before;
-    if (this.length === 0) widen(window, feed.groups?.span() ?? spanOf(batch.time, rows.subarray(start, stop)));
+    if (this.length === 0) widen(window, feed.groups?.span() ?? columns.spanOf(rows.subarray(start, stop)));
     if (trigger && stop === end) {
       const { codes, dictionary } = columns.text('CMD');
       const fired = dictionary[codes[rows[end - 1]]] === trigger;

@@ -1,5 +1,6 @@
 import type { ReportDefinition } from '../../../../core/deck/definition.ts';
 import { type Cell, isNumeric } from '../../../../core/fields/field.ts';
+import type { Exact } from '../../../../core/summary/exact.ts';
 import { compareCells } from '../../../../core/summary/merge.ts';
 import type { Entry } from '../../../../core/summary/summary.ts';
 import type { Codepage } from '../../../../core/text/codepage.ts';
@@ -7,6 +8,7 @@ import { allRows } from '../selection.ts';
 import { BucketCounts, type BucketCountsState, bucketKeyOf } from './bucket-counts.ts';
 import type { Feed, KeyInput } from './feed.ts';
 import { KeyIndex } from './key-index.ts';
+import { sortByKeys } from './key-order.ts';
 import { Measures, type MeasuresState } from './measures.ts';
 import { TextIds } from './text-ids.ts';
 
@@ -75,28 +77,31 @@ export class AccountTable {
   reader(): (entry: number) => Entry {
     const { keys, measures } = this.definition.shape;
     const histograms = this.histograms.map((counts) => counts.reader(this.size));
-    return (entry) => ({
-      keys: keys.map((_, key) => this.keyOf(entry, key)),
-      count: this.measures.countOf(entry),
-      measures: measures.map((_, measure) => this.measures.measureOf(entry, measure)),
-      histograms: histograms.map((histogramOf) => histogramOf(entry)),
-    });
+    const { width, keys: tuples } = this.index;
+    const texts = keys.map((key, at) => (isNumeric(key) ? undefined : this.texts[at].texts));
+    return (entry) => {
+      const cells = new Array<Cell>(keys.length);
+      for (let key = 0; key < keys.length; key++) {
+        const value = tuples[entry * width + key];
+        cells[key] = texts[key]?.[value] ?? value;
+      }
+      const totals = new Array<Exact>(measures.length);
+      for (let at = 0; at < totals.length; at++) totals[at] = this.measures.measureOf(entry, at);
+      return {
+        keys: cells,
+        count: this.measures.countOf(entry),
+        measures: totals,
+        histograms: histograms.map((histogramOf) => histogramOf(entry)),
+      };
+    };
   }
 
   /** The given entries, or all, in the byte order of their keys. */
   inKeyOrder(codepage: Codepage, chosen = allRows(this.size)): Int32Array {
-    const { keys, width } = this.index;
     const ranks = this.texts.map(({ texts }, key) =>
       ranksOf(texts, this.definition.shape.keys[key].kind === 'text', codepage),
     );
-    return chosen.toSorted((a, b) => {
-      for (let key = 0; key < width; key++) {
-        const ofA = keys[a * width + key];
-        const ofB = keys[b * width + key];
-        if (ofA !== ofB) return ranks[key]?.length ? ranks[key][ofA] - ranks[key][ofB] : ofA - ofB;
-      }
-      return 0;
-    });
+    return sortByKeys(this.index, chosen, ranks);
   }
 
   zero(zeroed: ReadonlySet<number>): void {
@@ -121,11 +126,6 @@ export class AccountTable {
       measures: this.measures.save(kept),
       histograms: this.histograms.map((counts) => counts.save((entry) => renumbered[entry])),
     };
-  }
-
-  private keyOf(entry: number, key: number): Cell {
-    const value = this.index.keys[entry * this.index.width + key];
-    return isNumeric(this.definition.shape.keys[key]) ? value : this.texts[key].texts[value];
   }
 
   private gather(input: KeyInput, key: number, from: number, count: number): void {

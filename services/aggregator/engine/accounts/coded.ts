@@ -1,27 +1,69 @@
-import { KeyIndex } from './key-index.ts';
+import { scratch } from './scratch.ts';
 
 /** A column as small numbers that differ where its values do. `codes[row] - least` is at least 0 and under `range`. */
 export interface Coded {
-  name: string;
   codes: Int32Array;
   least: number;
   range: number;
 }
 
-export function codedOf(name: string, values: Float64Array | Int32Array): Coded {
-  const codes = values instanceof Int32Array ? values : codesOf(values);
-  let [least, most] = [codes[0], codes[0]];
-  for (let row = 1; row < codes.length; row++) {
-    if (codes[row] < least) least = codes[row];
-    if (codes[row] > most) most = codes[row];
-  }
-  return { name, codes, least, range: most - least + 1 };
+/** Wider ranges are renumbered, so that many keys fit one number. */
+const WIDEST_RANGE = 1 << 15;
+/** Open addressing. Each slot holds a code plus one, or 0. */
+let slots = new Int32Array(0);
+
+export function codedOf(values: Float64Array | Int32Array): Coded {
+  const codes = values instanceof Int32Array ? values : integersOf(values);
+  const coded = codes && withRange(codes);
+  if (coded && coded.range <= WIDEST_RANGE) return coded;
+  const numbers = scratch.numbers(values.length);
+  numbers.set(values);
+  return renumbered(numbers);
 }
 
-function codesOf(values: Float64Array): Int32Array {
-  const codes = new Int32Array(values.length);
-  let row = 0;
-  for (; row < values.length && values[row] < 2 ** 30; row++) codes[row] = values[row];
-  if (row < values.length) new KeyIndex(1).assign(values, values.length, codes, values.length);
-  return codes;
+/** Numbers the values from 0 in the order they first come. `firsts` says where each first stands. */
+export function renumbered(values: Float64Array): Coded & { firsts: Int32Array } {
+  const count = values.length;
+  const shift = Math.clz32(4 * count);
+  const mask = -1 >>> shift;
+  if (slots.length <= mask) slots = new Int32Array(mask + 1);
+  const table = slots.fill(0, 0, mask + 1);
+  const [codes, firsts] = [scratch.integers(count), scratch.integers(count)];
+  let range = 0;
+  for (let at = 0; at < count; at++) {
+    const value = values[at];
+    let slot = Math.imul(value ^ Math.imul(value * 2 ** -32, 0x85ebca6b), 0x9e3779b1) >>> shift;
+    let code = table[slot] - 1;
+    while (code >= 0 && values[firsts[code]] !== value) {
+      slot = (slot + 1) & mask;
+      code = table[slot] - 1;
+    }
+    if (code < 0) {
+      code = range++;
+      table[slot] = range;
+      firsts[code] = at;
+    }
+    codes[at] = code;
+  }
+  return { codes, least: 0, range, firsts: firsts.subarray(0, range) };
+}
+
+function integersOf(values: Float64Array): Int32Array | undefined {
+  const integers = scratch.integers(values.length);
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] >= 2 ** 30) return undefined;
+    integers[row] = values[row];
+  }
+  return integers;
+}
+
+function withRange(codes: Int32Array): Coded {
+  let least = codes[0];
+  let most = least;
+  for (let row = 1; row < codes.length; row++) {
+    const code = codes[row];
+    if (code < least) least = code;
+    if (code > most) most = code;
+  }
+  return { codes, least, range: most - least + 1 };
 }

@@ -7,6 +7,7 @@ import type { ListColumn } from '../columns/text-derivations.ts';
 import { allRows } from '../selection.ts';
 import { codedOf } from './coded.ts';
 import { Groups } from './groups.ts';
+import { scratch } from './scratch.ts';
 
 /** An order field: item n has the value at `rows[n]`. */
 export type KeyInput = { rows: Int32Array } & ({ numbers: Float64Array } | TextColumn);
@@ -42,26 +43,32 @@ export function* feedsOf(definition: ReportDefinition, columns: Columns, selecte
   }
 }
 
-/** An item for each group of commands that go to the same entry and buckets. Undefined when it cannot be one feed. */
+/** In other reports the order of the commands matters. */
+export function countsInGroups({ type, wrap, topOfCommands, exit }: ReportDefinition): boolean {
+  return type === 'summary' && !wrap && !topOfCommands && !exit?.command;
+}
+
+/** The groups of commands that go to the same entry and buckets. */
+export function groupsOf({ shape, rounding }: ReportDefinition, columns: Columns, selected: Int32Array): Groups {
+  const keys = shape.keys.map((key, at) => {
+    if (isNumeric(key)) return columns.rounded(key.name, rounding[at]);
+    return (repeats(key) ? columns.list(key.name) : columns.text(key.name)).codes;
+  });
+  const parting = [...keys, ...shape.histograms.map((field) => columns.buckets(field))];
+  return Groups.of(
+    columns,
+    selected,
+    parting.map((values) => columns.once(values, () => codedOf(values))),
+  );
+}
+
+/** An item for each group. Undefined when it cannot be one feed. */
 export function groupedFeedOf(definition: ReportDefinition, columns: Columns, selected: Int32Array): Feed | undefined {
-  const { shape, rounding } = definition;
-  const coded = (name: string, valuesOf: () => Float64Array | Int32Array) =>
-    columns.once(`codes of ${name}`, () => codedOf(name, valuesOf()));
-  const groups = Groups.of(columns, selected, [
-    ...shape.keys.map((key, at) =>
-      coded(`${key.name} ${rounding[at]}`, () => {
-        if (isNumeric(key)) return columns.rounded(key.name, rounding[at]);
-        return (repeats(key) ? columns.list(key.name) : columns.text(key.name)).codes;
-      }),
-    ),
-    ...shape.histograms.map((field) => coded(`${field} buckets`, () => columns.buckets(field))),
-  ]);
-  const { firsts, groupOf } = groups;
-  const { rows, keys, buckets, commands } = itemsOf(definition, columns, firsts);
-  const measures = shape.measures.map((measure) => groups.totalsOf(measure));
-  if (commands < firsts.length || !measures.every((totals) => totals !== undefined)) return undefined;
-  const measuresAt = rows === firsts ? allRows(rows.length) : rows.map((row) => groupOf[row]);
-  return { rows, keys, buckets, measuresAt, measures, counts: groups.counts(), groups };
+  const groups = groupsOf(definition, columns, selected);
+  const { rows, places, keys, buckets, commands } = itemsOf(definition, columns, groups.firsts);
+  const measures = definition.shape.measures.map((measure) => groups.totalsOf(measure));
+  if (commands < groups.firsts.length || !measures.every((totals) => totals !== undefined)) return undefined;
+  return { rows, keys, buckets, measuresAt: places, measures, counts: groups.counts(), groups };
 }
 
 /** The items of as many of the selected `commands` as the bound allows. */
@@ -69,7 +76,7 @@ function itemsOf(definition: ReportDefinition, columns: Columns, selected: Int32
   const { shape, rounding } = definition;
   const repeating = shape.keys.filter(repeats);
   const lists = repeating.map(({ name }) => columns.list(name));
-  const { rows, names, commands } = expand(selected, lists);
+  const { rows, places, names, commands } = expand(selected, lists);
   const keys = shape.keys.map((key, at): KeyInput => {
     const list = repeating.indexOf(key);
     if (list >= 0) return { rows: allRows(rows.length), codes: names[list], dictionary: lists[list].dictionary };
@@ -79,20 +86,21 @@ function itemsOf(definition: ReportDefinition, columns: Columns, selected: Int32
   });
   // A key that nobody sees gives each command an entry of its own.
   if (definition.topOfCommands) keys.push({ rows, numbers: columns.ordinals() });
-  return { rows, keys, buckets: shape.histograms.map((field) => columns.buckets(field)), commands };
+  return { rows, places, keys, buckets: shape.histograms.map((field) => columns.buckets(field)), commands };
 }
 
-/** An item for each name of the first commands; with two lists, for each pair of names. */
+/** An item for each name of the first commands; with two lists, for each pair. `places` are in `selected`. */
 function expand(selected: Int32Array, lists: readonly ListColumn[]) {
-  if (lists.length === 0) return { rows: selected, names: [], commands: selected.length };
+  if (lists.length === 0)
+    return { rows: selected, places: allRows(selected.length), names: [], commands: selected.length };
   const [first, second] = lists;
   const pairsOf = (row: number) => (second ? second.lists[second.codes[row]].length : 1);
   let [commands, items] = [0, 0];
   for (; commands < selected.length && items < ITEMS; commands++) {
     items += first.lists[first.codes[selected[commands]]].length * pairsOf(selected[commands]);
   }
-  const rows = new Int32Array(items);
-  const names = lists.map(() => new Int32Array(items));
+  const [rows, places] = [scratch.integers(items), scratch.integers(items)];
+  const names = lists.map(() => scratch.integers(items));
   const [firstNames, secondNames] = names;
   for (let command = 0, item = 0; command < commands; command++) {
     const row = selected[command];
@@ -101,9 +109,10 @@ function expand(selected: Int32Array, lists: readonly ListColumn[]) {
       if (second) secondNames.fill(second.lists[second.codes[row]][pair], item, item + list.length);
       for (let at = 0; at < list.length; at++, item++) {
         rows[item] = row;
+        places[item] = command;
         firstNames[item] = list[at];
       }
     }
   }
-  return { rows, names, commands };
+  return { rows, places, names, commands };
 }

@@ -3,7 +3,7 @@ export class KeyIndex {
   size = 0;
   /** Tuple n stands at n * width. */
   keys: Float64Array;
-  /** Open addressing, at most half full. Each holds a tuple's number plus one, or 0. */
+  /** Open addressing, at most half full. Each holds 0, or a tuple's number plus one below the high bits of its hash. */
   private slots = new Int32Array(32);
 
   /** With `lifespan`, only that many of the newest tuples are found; an older one is numbered anew. */
@@ -25,16 +25,22 @@ export class KeyIndex {
     for (; at < count; at++) {
       const probe = at * width;
       const mask = slots.length - 1;
-      let slot = hashOf(probes, probe, width) & mask;
-      let number = slots[slot] - 1;
-      while (number >= 0 && !same(probes, probe, keys, number * width, width)) {
+      const hash = hashOf(probes, probe, width);
+      let slot = hash & mask;
+      let held = slots[slot];
+      // The high bits spare most looks at another tuple, each of which would miss the cache in a large table.
+      while (
+        held !== 0 &&
+        ((held ^ hash) >>> 0 > mask || !same(probes, probe, keys, ((held & mask) - 1) * width, width))
+      ) {
         slot = (slot + 1) & mask;
-        number = slots[slot] - 1;
+        held = slots[slot];
       }
+      let number = (held & mask) - 1;
       if (number < 0 || number < size - lifespan) {
         if (size >= maxSize) break;
         number = size++;
-        slots[slot] = size;
+        slots[slot] = (hash & ~mask) | size;
         for (let key = 0; key < width; key++) keys[number * width + key] = probes[probe + key];
         this.size = size;
         if (2 * size >= slots.length) {
@@ -54,9 +60,10 @@ export class KeyIndex {
     keys.set(this.keys);
     const mask = slots.length - 1;
     for (let number = Math.max(0, size - this.lifespan); number < size; number++) {
-      let slot = hashOf(keys, number * width, width) & mask;
+      const hash = hashOf(keys, number * width, width);
+      let slot = hash & mask;
       while (slots[slot] !== 0) slot = (slot + 1) & mask;
-      slots[slot] = number + 1;
+      slots[slot] = (hash & ~mask) | (number + 1);
     }
     [this.slots, this.keys] = [slots, keys];
   }

@@ -86,7 +86,8 @@ export class Window implements Span {
     const { measures, size } = this.accounts;
     const { top } = this.definition.shape;
     if (!top || size <= top.count) return allRows(size);
-    const ranks = Float64Array.from(allRows(size), (entry) => Number(measures.measureOf(entry, top.measure)));
+    const ranks = new Float64Array(size);
+    for (let entry = 0; entry < size; entry++) ranks[entry] = Number(measures.measureOf(entry, top.measure));
     const least = ranks.toSorted()[size - top.count];
     const contenders = allRows(size).filter((entry) => ranks[entry] >= least);
     // Sums past 2^53 can differ although their doubles are equal.

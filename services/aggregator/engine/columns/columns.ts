@@ -26,6 +26,7 @@ export interface History {
 const BLANK: readonly string[] = [''];
 const BLANKED_ADDITIONS: readonly string[] = ['40'.repeat(8)];
 const MOST_COMMAND_CODES = 4096;
+let ones = new Float64Array(0);
 
 /** Every field of a batch, given or derived, with nothing absent. Each is worked out once, when first asked for. */
 export class Columns {
@@ -44,8 +45,9 @@ export class Columns {
   ) {
     this.count = batch.count;
     this.commandsBefore = history.commands;
-    this.logTime = runningMaximum(batch.time, history.logTime);
-    this.earliest = minimumOf(batch.time);
+    const inOrder = keepsOrder(batch.time, history.logTime);
+    this.logTime = inOrder ? batch.time : runningMaximum(batch.time, history.logTime);
+    this.earliest = inOrder ? batch.time[0] : minimumOf(batch.time);
     history.commands += batch.count;
     history.logTime = this.logTime[batch.count - 1];
   }
@@ -98,6 +100,18 @@ export class Columns {
     });
   }
 
+  /** The earliest and the latest time of these rows, which rise. */
+  spanOf(rows: Int32Array): Span {
+    const { time } = this.batch;
+    if (time === this.logTime && rows.length > 0) return { start: time[rows[0]], end: time[rows[rows.length - 1]] };
+    let [start, end] = [Infinity, 0];
+    for (let at = 0; at < rows.length; at++) {
+      if (time[rows[at]] < start) start = time[rows[at]];
+      if (time[rows[at]] > end) end = time[rows[at]];
+    }
+    return { start, end };
+  }
+
   /** Lets reports share any result that follows from the batch alone. */
   once<T>(key: string | object, workOut: () => T): T {
     if (!this.cache.has(key)) this.cache.set(key, workOut());
@@ -105,7 +119,7 @@ export class Columns {
   }
 
   private filled(given: Float64Array | undefined, fallback: () => Float64Array | undefined): Float64Array {
-    if (given && !given.includes(ABSENT)) return given;
+    if (given && minimumOf(given) !== ABSENT) return given;
     const others = fallback() ?? this.once('zeros', () => new Float64Array(this.count));
     if (!given) return others;
     const values = given.slice();
@@ -117,7 +131,8 @@ export class Columns {
     const { batch, count } = this;
     switch (name) {
       case 'COMMANDS':
-        return new Float64Array(count).fill(1);
+        if (ones.length < count) ones = new Float64Array(count).fill(1);
+        return ones.subarray(0, count);
       case 'DBID':
         return new Float64Array(count).fill(batch.dbid);
       case 'SEQUENCE':
@@ -201,14 +216,9 @@ export class Columns {
   }
 }
 
-/** The earliest and the latest time of these rows. */
-export function spanOf(time: Float64Array, rows: Int32Array): Span {
-  let [start, end] = [Infinity, 0];
-  for (let at = 0; at < rows.length; at++) {
-    if (time[rows[at]] < start) start = time[rows[at]];
-    if (time[rows[at]] > end) end = time[rows[at]];
-  }
-  return { start, end };
+function keepsOrder(values: Float64Array, start: number): boolean {
+  for (let row = 1; row < values.length; row++) if (values[row] < values[row - 1]) return false;
+  return values[0] >= start;
 }
 
 function runningMaximum(values: Float64Array, start: number): Float64Array {
