@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { createAggregator } from '../../services/aggregator/aggregator.ts';
 import { Reports } from '../../services/aggregator/control.ts';
 import { reportRoutes } from '../../services/aggregator/routes.ts';
+import { collectOnlyWhenFull } from '../collector.ts';
 import { type AggregatorOptions, addAggregatorOptions, aggregatorConfigOf } from '../engine-options.ts';
 import { addKafkaOptions, type KafkaOptions, openKafkaBus } from '../kafka-options.ts';
 import { codepageOption, flag, option, timezoneOption, wholeNumber } from '../options.ts';
@@ -22,6 +23,7 @@ export function define(command: Command): void {
 }
 
 async function runAggregator(options: Options): Promise<void> {
+  collectOnlyWhenFull();
   const context = await serviceContext(options);
   const config = await aggregatorConfigOf(options, context.log);
   const bus = await openKafkaBus(options, context);

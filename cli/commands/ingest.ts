@@ -3,6 +3,7 @@ import { UsageError } from '../../core/errors.ts';
 import { parseAddress } from '../../platform/address.ts';
 import { lockFolder } from '../../platform/folder-lock.ts';
 import { createIngest } from '../../services/ingest/ingest.ts';
+import { collectOnlyWhenFull } from '../collector.ts';
 import { type DeckOptions, loadDecks } from '../decks.ts';
 import { addKafkaOptions, type KafkaOptions, openKafkaBus } from '../kafka-options.ts';
 import { dataOption, flag, listOption } from '../options.ts';
@@ -28,6 +29,7 @@ export function define(command: Command): void {
 }
 
 async function runIngest(inputs: string[], given: Options): Promise<void> {
+  collectOnlyWhenFull();
   const { data: folder, follow, onePerMessage } = given;
   if (follow && inputs.length === 0) throw new UsageError('--follow needs a file or a folder.');
   const listen = given.listen ?? (follow || inputs.length === 0 ? parseAddress(ADDRESS) : undefined);

@@ -4,6 +4,7 @@ import { warnOnce } from '../../platform/log.ts';
 import { Engine } from '../../services/aggregator/engine/engine.ts';
 import { ExitLibrary } from '../../services/aggregator/exits.ts';
 import { MissingFields } from '../../services/aggregator/missing-fields.ts';
+import { collectOnlyWhenFull } from '../collector.ts';
 import { loadDecks } from '../decks.ts';
 import { addEngineOptions, type EngineOptions, engineSettingsOf } from '../engine-options.ts';
 import { type OutputFormat, option, outputOption } from '../options.ts';
@@ -29,6 +30,7 @@ export function define(command: Command): void {
 }
 
 async function report(inputs: string[], options: Options): Promise<void> {
+  collectOnlyWhenFull();
   const { definitions, exitFoldersOf } = await loadDecks(options);
   const read = await readOptionsOf(options, definitions, 'needed');
   const input = await BatchInput.open(inputs, read, options.rejects ?? join(options.out ?? '.', 'rejects.jsonl'));
