@@ -9,12 +9,13 @@ export class Codec<T extends object> {
   ) {}
 
   toBare(value: T): Buffer {
-    return this.schema.type.toBuffer({ version: FORMAT_VERSION, ...this.complete(value) });
+    const complete = { version: FORMAT_VERSION, ...this.complete(value) };
+    return this.schema.withType((type) => type.toBuffer(complete));
   }
 
   /** Reads one value, and gives the offset after it. */
   fromBare(bytes: Buffer, offset: number): { value: T; offset: number } {
-    const read = this.schema.type.decode(bytes, offset);
+    const read = this.schema.withType((type) => type.decode(bytes, offset));
     if (read.offset < 0) throw new Error(`the ${this.schema.name} is cut short`);
     if (read.value.version !== FORMAT_VERSION) {
       throw new Error(`the ${this.schema.name} has version ${read.value.version}, not ${FORMAT_VERSION}`);

@@ -32,14 +32,25 @@ const exactLong = avro.types.LongType.__with({
 export class Schema {
   /** With its docs and logical types, which avsc's own rendering drops. */
   readonly source: string;
-  readonly type: avro.Type;
+  private readonly plain: avro.Type;
+  private readonly exact: avro.Type;
   /** Of the single-object encoding: C3 01, then the CRC-64-AVRO of the canonical form, little-endian. */
   readonly prefix = Buffer.from([0xc3, 0x01, 0, 0, 0, 0, 0, 0, 0, 0]);
 
   constructor(readonly name: string) {
     this.source = JSON.stringify(JSON.parse(readFileSync(new URL(`./${name}.avsc`, import.meta.url), 'utf8')));
-    this.type = avro.Type.forSchema(JSON.parse(this.source), { registry: { long: exactLong } });
-    this.prefix.writeBigUInt64LE(crc64Avro(JSON.stringify(this.type.schema())), 2);
+    this.plain = avro.Type.forSchema(JSON.parse(this.source));
+    this.exact = avro.Type.forSchema(JSON.parse(this.source), { registry: { long: exactLong } });
+    this.prefix.writeBigUInt64LE(crc64Avro(JSON.stringify(this.exact.schema())), 2);
+  }
+
+  /** avsc's own long is several times faster, so it gets the first try. */
+  withType<T>(use: (type: avro.Type) => T): T {
+    try {
+      return use(this.plain);
+    } catch {
+      return use(this.exact);
+    }
   }
 
   describes(message: Buffer): boolean {

@@ -34,7 +34,11 @@ export class WireWriter {
     this.reserve(values.length * 10);
     const { bytes } = this;
     let at = this.length;
-    for (let index = 0; index < values.length; index++) at = writeLong(bytes, at, values[index]);
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      if (value >= 0 && value < 64) bytes[at++] = value << 1;
+      else at = writeLong(bytes, at, value);
+    }
     this.length = at;
     this.long(0);
   }
@@ -116,11 +120,15 @@ export class WireReader {
     return values;
   }
 
+  /** Only a long's last byte lacks the high bit, so those are counted, four bytes at a time while it is safe. */
   skipLongs(): void {
     const { bytes } = this;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     for (let count = this.blockCount(); count > 0; count = this.blockCount()) {
       let { at } = this;
-      // Only a long's last byte lacks the high bit.
+      for (; count > 4 && at + 4 <= bytes.length; at += 4) {
+        count -= Math.imul((~view.getInt32(at) >>> 7) & 0x01010101, 0x01010101) >>> 24;
+      }
       while (count > 0 && at < bytes.length) count -= 1 - (bytes[at++] >> 7);
       this.at = at;
     }
@@ -145,6 +153,9 @@ export class WireReader {
       if (byte < 0x80) {
         values[index] = (byte >> 1) ^ -(byte & 1);
         at++;
+      } else if (bytes[at + 1] < 0x80) {
+        values[index] = (((byte & 0x7f) >> 1) | (bytes[at + 1] << 6)) ^ -(byte & 1);
+        at += 2;
       } else {
         this.at = at;
         values[index] = this.long();

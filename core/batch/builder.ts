@@ -1,7 +1,7 @@
-import { ABSENT, type CommandBatch, pickRows } from './batch.ts';
+import { ABSENT, type CommandBatch, copyBatch, pickRows, sliceBatch } from './batch.ts';
 import { TextColumnBuilder } from './text-column-builder.ts';
 
-export const BATCH_ROWS = 4096;
+export const BATCH_ROWS = 8192;
 /** Keeps a batch of very long values small. */
 const BATCH_TEXT_CHARACTERS = 4 << 20;
 
@@ -59,7 +59,7 @@ export class BatchBuilder {
   /** Emits the committed rows, one batch for each database. Call it between records. */
   flush(): void {
     const count = this.row;
-    const batches = count > 0 ? this.splitByDatabase(this.copyRows(count)) : [];
+    const batches = count > 0 ? this.copyByDatabase(sliceBatch(this.whole(), 0, count)) : [];
     for (const column of this.numbers.values()) column.fill(ABSENT, 0, count);
     for (const column of this.texts.values()) column.reset(count);
     this.row = 0;
@@ -67,24 +67,16 @@ export class BatchBuilder {
     for (const batch of batches) this.emit(batch);
   }
 
-  private copyRows(count: number): CommandBatch {
-    return {
-      dbid: this.dbids[0],
-      count,
-      time: this.time.slice(0, count),
-      position: this.position.slice(0, count),
-      numbers: new Map([...this.numbers].map(([name, column]) => [name, column.slice(0, count)])),
-      texts: new Map(
-        [...this.texts].map(([name, { codes, dictionary }]) => [name, { codes: codes.slice(0, count), dictionary }]),
-      ),
-    };
+  private whole(): CommandBatch {
+    const { time, position, numbers, texts } = this;
+    return { dbid: this.dbids[0], count: BATCH_ROWS, time, position, numbers, texts };
   }
 
-  private splitByDatabase(mixed: CommandBatch): CommandBatch[] {
+  private copyByDatabase(mixed: CommandBatch): CommandBatch[] {
     const { dbids } = this;
     let same = 1;
     while (same < mixed.count && dbids[same] === mixed.dbid) same++;
-    if (same === mixed.count) return [mixed];
+    if (same === mixed.count) return [copyBatch(mixed)];
 
     const rowsByDbid = new Map<number, number[]>();
     for (let row = 0; row < mixed.count; row++) {

@@ -17,7 +17,7 @@ export interface Step {
 export class Progress {
   private readonly gathering: GatheringDecoder;
   /** Bytes written to the decoder that the fingerprint does not cover yet. */
-  private uncovered: Buffer = Buffer.alloc(0);
+  private uncovered: Buffer[] = [];
   private written: number;
   private entry: Entry;
 
@@ -32,13 +32,15 @@ export class Progress {
 
   *write(chunk: Buffer): Generator<Step> {
     const covered = Math.max(0, this.entry.print.length - this.written);
-    this.uncovered = Buffer.concat([this.uncovered, chunk.subarray(covered)]);
+    this.uncovered.push(chunk.subarray(covered));
     this.written += chunk.length;
     for (let rest = chunk; rest.length > 0; ) {
       rest = this.gathering.write(rest);
       const bookmark = this.gathering.decoder.flush();
       yield this.step(this.takeNew(), bookmark.offset, bookmark);
     }
+    // The chunk is about to be used again.
+    this.uncovered = [Buffer.concat(this.uncovered)];
   }
 
   /**
@@ -73,15 +75,19 @@ export class Progress {
 
   private step(decoded: Decoded, coverUpTo: number, bookmark: Bookmark | undefined): Step {
     const { entry } = this;
-    const more = Math.max(0, coverUpTo - entry.print.length);
+    let { print } = entry;
+    this.uncovered = this.uncovered.map((bytes) => {
+      const more = Math.max(0, coverUpTo - print.length);
+      print = extend(print, bytes.subarray(0, more));
+      return bytes.subarray(more);
+    });
     this.entry = {
       ...entry,
-      print: extend(entry.print, this.uncovered.subarray(0, more)),
+      print,
       bookmark,
       lastCommand: Math.max(entry.lastCommand, ...decoded.batches.map(({ position, count }) => position[count - 1])),
       lastReject: decoded.rejects.reduce((last, { position }) => Math.max(last, position), entry.lastReject),
     };
-    this.uncovered = this.uncovered.subarray(more);
     return { decoded, entry: this.entry };
   }
 }

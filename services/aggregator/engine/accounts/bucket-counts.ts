@@ -1,5 +1,7 @@
 import type { Histogram } from '../../../../core/summary/histogram.ts';
+import { allRows } from '../selection.ts';
 import { KeyIndex, withRoom } from './key-index.ts';
+import { sortByKeys } from './key-order.ts';
 
 /** Above the highest bucket, so that an entry and a bucket make one key. */
 const BUCKETS = 4096;
@@ -46,17 +48,16 @@ export class BucketCounts {
 
   /** Each entry's histogram, until the next change. */
   reader(entries: number): (entry: number) => Histogram {
-    const keys = this.index.keys.slice(0, this.index.size).sort();
-    const numbers = new Int32Array(keys.length);
-    this.index.assign(keys, keys.length, numbers, 0);
+    const { keys, size } = this.index;
+    const order = sortByKeys(this.index, allRows(size), []);
     const starts = new Int32Array(entries + 1);
-    for (const key of keys) starts[Math.floor(key / BUCKETS) + 1]++;
+    for (let at = 0; at < size; at++) starts[Math.floor(keys[at] / BUCKETS) + 1]++;
     for (let entry = 0; entry < entries; entry++) starts[entry + 1] += starts[entry];
     return (entry) => {
       const histogram: Histogram = { buckets: [], counts: [] };
       for (let at = starts[entry]; at < starts[entry + 1]; at++) {
-        histogram.buckets.push((keys[at] - entry * BUCKETS) | 0);
-        histogram.counts.push(this.counts[numbers[at]]);
+        histogram.buckets.push((keys[order[at]] - entry * BUCKETS) | 0);
+        histogram.counts.push(this.counts[order[at]]);
       }
       return histogram;
     };
