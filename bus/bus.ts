@@ -59,7 +59,7 @@ export interface StateReader {
 export type Positions = Readonly<Record<string, string>>;
 
 export interface Delivery {
-  /** Committed summaries and details only, in order for each database. */
+  /** Committed summaries and details, in order for each database. Rejects too, if the bus does not keep them. */
   messages: readonly Pick<OutputMessage, 'topic' | 'value'>[];
   /** After these messages. */
   positions: Positions;
@@ -79,5 +79,4 @@ export interface OutputFeed {
 export interface Bus extends Publisher, CommandFeed, StateReader, OutputFeed {
   /** Why the bus is not ready, for /readyz; undefined when it is. */
   problem(): string | undefined;
-  close(): Promise<void>;
 }

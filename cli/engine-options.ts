@@ -23,7 +23,7 @@ export interface AggregatorOptions extends EngineOptions {
 
 const DEFAULT_INTERVAL_SECONDS = (15 * MINUTE) / SECOND;
 
-export const graceOption = () =>
+const graceOption = () =>
   option(
     '--grace <duration>',
     "how far log time must pass an interval's end before it closes, or all",
@@ -59,5 +59,7 @@ export async function aggregatorConfigOf(
 ): Promise<Omit<AggregatorConfig, 'handover' | 'drain'>> {
   const interval = options.interval ?? (options.report ? undefined : DEFAULT_INTERVAL_SECONDS);
   const decks = await loadDecks({ ...options, interval }, log);
-  return { ...decks, settings: engineSettingsOf(options), idleMicros: options.idle };
+  const isOwn = (report: string) => decks.definitions.some(({ shape }) => shape.report === report);
+  const intervalSecondsOf = (report: string) => (isOwn(report) ? interval : options.interval) ?? 0;
+  return { ...decks, intervalSecondsOf, settings: engineSettingsOf(options), idleMicros: options.idle };
 }

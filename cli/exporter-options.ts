@@ -5,7 +5,7 @@ import { DAY, parseDuration } from '../core/time/micros.ts';
 import type { ExporterConfig } from '../services/exporter/exporter.ts';
 import { DEFAULT_BUCKETS, parseBuckets } from '../services/exporter/metrics/buckets.ts';
 import type { MetricsConfig } from '../services/exporter/metrics/recorder.ts';
-import { option, wholeNumber } from './options.ts';
+import { option, parseHttpUrl, wholeNumber } from './options.ts';
 import { readSecret } from './token.ts';
 
 export interface ExporterOptions extends MetricsConfig {
@@ -68,12 +68,6 @@ function parseRetention(text: string): number {
   throw new UsageError(`${quoted(text)} is less than a day, and the archive is kept by days. Write it like 90d.`);
 }
 
-/** Its errors do not repeat the text, which may hold a password. */
 function parseUrl(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
-    throw new UsageError('Write the whole address, like http://localhost:9090/api/v1/write.');
-  }
-  if (url.username === '' && url.password === '') return url.href;
-  throw new UsageError(`Take the credentials out of the address, and use --remote-write-user and ${SECRET_VARIABLE}.`);
+  return parseHttpUrl(text, `--remote-write-user and ${SECRET_VARIABLE}`).href;
 }

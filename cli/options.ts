@@ -63,6 +63,16 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (tex
   };
 }
 
+/** Its errors do not repeat the text, which may hold a password. `instead` says where credentials belong. */
+export function parseHttpUrl(text: string, instead = 'ADASCOPE_TOKEN'): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
+    throw new UsageError('Write the whole address, starting with http:// or https://.');
+  }
+  if (url.username === '' && url.password === '') return url;
+  throw new UsageError(`Take the credentials out of the address, and use ${instead}.`);
+}
+
 export type OutputFormat = 'table' | 'json' | 'csv';
 
 export const outputOption = () =>

@@ -4,6 +4,7 @@ import { UsageError } from '../core/errors.ts';
 import { Catalogue } from '../core/fields/catalogue.ts';
 import { BUFFERS, RAW } from '../core/fields/field.ts';
 import type { Codepage } from '../core/text/codepage.ts';
+import { encodingNamed } from '../core/text/encoding.ts';
 import { MILLISECOND } from '../core/time/micros.ts';
 import { DATE_ORDERS } from '../core/time/parse.ts';
 import type { TimeZone } from '../core/time/zone.ts';
@@ -60,6 +61,7 @@ export async function readOptionsOf(
     throw new UsageError(`The decks need ${withheld.join(' and ')}, which --buffers leaves out.`);
 
   const { dbid, encoding, dateOrder, date, timezone: zone, codepage } = options;
+  if (encoding !== undefined) encodingNamed(encoding, codepage);
   const wanted = fields === 'all' || forExit ? allowed : needed;
   const layout = options.layout
     ? await (await import('../services/ingest/readers/layout/load.ts')).loadLayout(options.layout, catalogue)

@@ -16,6 +16,9 @@ export async function readSecret(file: string | undefined, variable: string): Pr
   return text.trim();
 }
 
-export function readToken(options: { tokenFile?: string }): Promise<string | undefined> {
-  return readSecret(options.tokenFile, 'ADASCOPE_TOKEN');
+export async function readToken(options: { tokenFile?: string }): Promise<string | undefined> {
+  const token = await readSecret(options.tokenFile, 'ADASCOPE_TOKEN');
+  // fetch would refuse it too, but with the token in its message.
+  if (token && /[^!-~]/.test(token)) throw new UsageError('The token must be one word of printable ASCII.');
+  return token;
 }

@@ -1,6 +1,7 @@
 // Writes that survive a crash. Every failure becomes an error that names the file and the cause.
 import { type FileHandle, mkdir, open, readFile, rename, rm } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { codeOf, messageOf, UserError } from '../core/errors.ts';
 
 const CAUSES: Record<string, string> = {
@@ -69,6 +70,14 @@ export async function replaceFile(path: string, content: Uint8Array | string): P
     throw fileError('write', path, error);
   }
   await syncFolder(dirname(path));
+}
+
+/** A private file in TMPDIR. With no name it goes when the process does, however that ends. */
+export async function openNameless(): Promise<FileHandle> {
+  const path = join(tmpdir(), `adascope-${crypto.randomUUID()}`);
+  const file = await open(path, 'ax+', 0o600);
+  await rm(path);
+  return file;
 }
 
 export async function readIfPresent(path: string): Promise<Buffer | undefined> {

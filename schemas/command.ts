@@ -32,7 +32,7 @@ export function encodeEachCommand(batch: CommandBatch, source: string): Buffer[]
   });
 }
 
-function encodeCommand(command: PlainCommand): Buffer {
+export function encodeCommand(command: PlainCommand): Buffer {
   writer.raw(commandSchema.prefix);
   writer.long(FORMAT_VERSION);
   writer.long(command.timestamp);

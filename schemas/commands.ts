@@ -2,10 +2,11 @@
 import type { CommandBatch } from '../core/batch/batch.ts';
 import { BatchBuilder } from '../core/batch/builder.ts';
 import { messageOf } from '../core/errors.ts';
-import type { Catalogue } from '../core/fields/catalogue.ts';
+import { Catalogue } from '../core/fields/catalogue.ts';
+import { SECRETS } from '../core/fields/field.ts';
 import type { Order } from '../core/orders.ts';
 import { DAY } from '../core/time/micros.ts';
-import { commandSchema, decodeCommand, type PlainCommand } from './command.ts';
+import { commandSchema, decodeCommand, encodeCommand, type PlainCommand } from './command.ts';
 import { batchSchema, decodeBatch } from './command-batch.ts';
 import { canonicalText, checkDbid, checkTime, columnNamed } from './foreign-values.ts';
 import { orderCodec } from './order.ts';
@@ -61,28 +62,30 @@ export class CommandsDecoder {
       this.builder.flush();
     }
     [this.source, this.lastPosition] = [command.source, command.position];
-    if (this.attempt(message, () => this.writeRow(command, now))) {
-      this.builder.commit(command.dbid, command.timestamp, command.position);
-    } else {
+    try {
+      this.writeRow(command, now);
+    } catch (error) {
       this.builder.discard();
+      const fields = command.fields.filter(([name]) => !SECRETS.includes(Catalogue.builtIn.find(name)?.name ?? name));
+      this.handler.undecodable(encodeCommand({ ...command, fields }), messageOf(error));
+      return;
     }
+    this.builder.commit(command.dbid, command.timestamp, command.position);
   }
 
-  private writeRow({ timestamp, dbid, cmd, fields }: PlainCommand, now: number): true {
+  private writeRow({ timestamp, dbid, cmd, fields }: PlainCommand, now: number): void {
     const { builder } = this;
     const [catalogue, wanted] = [this.handler.catalogue(), this.handler.wanted?.()];
     checkDbid(dbid);
     checkTime(timestamp, now + DAY);
     if (cmd.trim() === '') throw new Error('it has no command code');
-    fields.push(['CMD', cmd]);
-    for (const [name, value] of fields) {
+    for (const [name, value] of [...fields, ['CMD', cmd]]) {
       const column = columnNamed(catalogue, name, typeof value === 'number', wanted);
       if (!column) continue;
       if (typeof value === 'string') builder.textColumn(column.name).set(builder.row, canonicalText(column, value));
       else if (value >= 0) builder.numberColumn(column.name)[builder.row] = value;
       else throw new Error(`${column.name} is negative`);
     }
-    return true;
   }
 
   private attempt<T>(message: Buffer, read: () => T): T | undefined {

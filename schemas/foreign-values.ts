@@ -1,7 +1,6 @@
 // Any producer may write to the commands topic, so what it sends is held to the rules of our own readers.
-import type { Catalogue } from '../core/fields/catalogue.ts';
+import { Catalogue } from '../core/fields/catalogue.ts';
 import { type Column, isNumeric, RAW } from '../core/fields/field.ts';
-import { quoted } from '../core/text/safe.ts';
 import { withoutPadding } from '../core/text/values.ts';
 import { isoOf } from '../core/time/micros.ts';
 
@@ -23,6 +22,8 @@ export function columnNamed(
   const field = catalogue.find(name);
   const column = name === RAW.name ? RAW : field?.derived ? undefined : field;
   if (column && isNumeric(column) !== numeric) {
+    // Decks may disagree about a user field. That must not cost other reports their commands.
+    if (column !== RAW && !Catalogue.builtIn.find(name)) return undefined;
     throw new Error(`${column.name} must be a ${numeric ? 'string' : 'long'}`);
   }
   return column && wanted?.has(column.name) === false ? undefined : column;
@@ -30,6 +31,6 @@ export function columnNamed(
 
 export function canonicalText(column: Column, text: string): string {
   if (column.kind === 'text') return withoutPadding(column.name === 'CMD' ? text.toUpperCase() : text);
-  if (text.length % 2 === 1 || /[^0-9A-Fa-f]/.test(text)) throw new Error(`${column.name} ${quoted(text)} is not hex`);
+  if (text.length % 2 === 1 || /[^0-9A-Fa-f]/.test(text)) throw new Error(`${column.name} is not hex`);
   return text === '' ? '' : text.toUpperCase().padEnd(2 * column.length, '0');
 }

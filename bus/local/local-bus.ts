@@ -14,8 +14,8 @@ interface Committed {
 /** Publishing waits while this much is unread, so that a large log is not copied to the disk ahead of the work. */
 const BACKLOG_BYTES = 32 << 20;
 const DELIVERY_BYTES = 8 << 20;
-/** The exporter makes the binary records from the summaries, and only our own ingest writes here. */
-const CARRIED = ['summaries', 'details'] as const;
+/** The exporter makes the binary records from the summaries. A topic's index is stored. */
+const CARRIED = ['summaries', 'details', 'rejects'] as const;
 
 /**
  * The bus of `adascope run`: one partition, in a folder. A commit appends to the spool of outputs, and then replaces
@@ -106,10 +106,6 @@ export class LocalBus implements Bus {
   }
 
   problem(): undefined {}
-
-  async close(): Promise<void> {
-    await this.writing;
-  }
 
   private async next(waitMillis: number): Promise<Buffer[]> {
     if (this.nextToRead === this.commands.end) {

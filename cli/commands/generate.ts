@@ -11,7 +11,7 @@ import { WORKLOAD_DEFAULTS, Workload } from '../../core/workload/workload.ts';
 import { type Log, textLog } from '../../platform/log.ts';
 import { systemClock } from '../../platform/service.ts';
 import { fileSink, postSink, type Sink, stdoutSink } from '../generate/sinks.ts';
-import { flag, oneOf, option, wholeNumber } from '../options.ts';
+import { flag, oneOf, option, parseHttpUrl, wholeNumber } from '../options.ts';
 import { readToken, tokenFileOption } from '../token.ts';
 
 interface GenerateOptions {
@@ -111,10 +111,7 @@ function parseRate(text: string): number {
 }
 
 function parseUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
-    throw new UsageError('Give an http:// or https:// address, with no user or password in it.');
-  }
+  const url = parseHttpUrl(text);
   if (url.pathname === '/') url.pathname = '/v1/commands';
   return url;
 }

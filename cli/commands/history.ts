@@ -93,7 +93,9 @@ async function unknownReport(name: string, folder: string): Promise<UsageError> 
     );
   }
   if (names.length === 0)
-    return new UsageError(`There are no summaries in ${folder}. Give the service's folder with --data.`);
+    return new UsageError(
+      `There are no summaries in ${folder}. Check --data, or see what is still open with \`adascope reports view\`.`,
+    );
   const known = printable(names.join(', '));
   return new UsageError(`The archive has no report ${quoted(name)}. It has ${known}.${didYouMean(name, names)}`);
 }

@@ -76,7 +76,7 @@ async function report(inputs: string[], options: Options): Promise<void> {
     engine.terminate();
     await deliver();
     await exits.flush();
-    await files?.keep();
+    if (!input.gaveNothing) await files?.keep();
   } finally {
     await files?.discard();
   }

@@ -7,7 +7,7 @@ import { textLog } from '../../platform/log.ts';
 import { containerValues } from '../../schemas/container.ts';
 import { summaryCodec } from '../../schemas/summary.ts';
 import { deckOption, readDeck } from '../decks.ts';
-import { DEFAULT_ADDRESS, type OutputFormat, option, outputOption } from '../options.ts';
+import { DEFAULT_ADDRESS, type OutputFormat, option, outputOption, parseHttpUrl } from '../options.ts';
 import { simpleTable, withThousands } from '../print/grid.ts';
 import { printSummaries } from '../print/print.ts';
 import { writeOut } from '../print/stdout.ts';
@@ -24,9 +24,7 @@ interface Options {
 class NotFound extends UserError {}
 
 function parseUrl(text: string): URL {
-  const url = /^https?:\/\//i.test(text) ? text : `http://${text}`;
-  if (!URL.canParse(url)) throw new UsageError('Write it like http://127.0.0.1:9470.');
-  return new URL(url.replace(/\/*$/, '/'));
+  return parseHttpUrl((/^https?:\/\//i.test(text) ? text : `http://${text}`).replace(/\/*$/, '/'));
 }
 
 export function define(command: Command): void {
@@ -76,11 +74,12 @@ async function startDecks(names: string[], options: Options): Promise<void> {
   await printList(started, options.output);
 }
 
-async function json(options: Options, path: string, init?: RequestInit) {
-  return (await (await request(options, path, init)).json()) as ReportStatus & {
-    reports: ReportStatus[];
-    warnings: string[];
-  };
+type Answer = ReportStatus & { reports: ReportStatus[]; warnings: string[] };
+
+async function json(options: Options, path: string, init?: RequestInit): Promise<Answer> {
+  const answer = (await (await request(options, path, init)).json().catch(() => undefined)) as Answer | undefined;
+  if (Array.isArray(answer?.reports ?? answer?.databases)) return answer as Answer;
+  throw new UserError(`The answer from ${options.url.origin} is not from adascope. Check --url.`);
 }
 
 async function request(options: Options, path: string, init: RequestInit = {}): Promise<Response> {

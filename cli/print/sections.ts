@@ -1,7 +1,6 @@
-import { type FileHandle, open, rm } from 'node:fs/promises';
+import type { FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileError } from '../../platform/files.ts';
+import { fileError, openNameless } from '../../platform/files.ts';
 import type { Output } from '../../services/aggregator/engine/context.ts';
 import type { OutputFormat } from '../options.ts';
 import type { Formatter } from './formatter.ts';
@@ -67,13 +66,8 @@ export class Sections {
 }
 
 async function spill(section: Section): Promise<void> {
-  const path = join(tmpdir(), `adascope-${crypto.randomUUID()}`);
   try {
-    if (!section.spill) {
-      section.spill = await open(path, 'wx+', 0o600);
-      // With no name the file goes when the process does, however that ends.
-      await rm(path);
-    }
+    section.spill ??= await openNameless();
     await section.spill.appendFile(section.text);
     section.text = '';
   } catch (error) {

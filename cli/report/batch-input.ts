@@ -1,3 +1,4 @@
+import { fstatSync, statSync } from 'node:fs';
 import type { CommandBatch } from '../../core/batch/batch.ts';
 import { UsageError } from '../../core/errors.ts';
 import { type Log, textLog, warnOnce } from '../../platform/log.ts';
@@ -20,7 +21,13 @@ export class BatchInput {
     if (inputs.length === 0 && process.stdin.isTTY) {
       throw new UsageError('Name a log file or folder, or pipe a log in. `adascope generate` writes a simulated one.');
     }
-    return new BatchInput(inputs.length > 0 ? inputs : ['-'], read, rejectsPath, await Progress.create());
+    const names = inputs.length > 0 ? inputs : ['-'];
+    if (names.some((input) => isSameFile(input, rejectsPath))) {
+      throw new UsageError(
+        `${rejectsPath} is an input, and rejects would replace it. Name another file with --rejects.`,
+      );
+    }
+    return new BatchInput(names, read, rejectsPath, await Progress.create());
   }
 
   private constructor(
@@ -64,6 +71,11 @@ export class BatchInput {
     }
   }
 
+  /** Not one command, through some fault. */
+  get gaveNothing(): boolean {
+    return this.commands === 0 && this.failures + this.rejects.count > 0;
+  }
+
   /** Says what was left out, and sets the exit status. */
   conclude(): void {
     const { log, commands, skipped, rejects } = this;
@@ -76,5 +88,14 @@ export class BatchInput {
       );
     }
     if (rejects.count > 0 || this.failures > 0) process.exitCode = 1;
+  }
+}
+
+function isSameFile(input: string, path: string): boolean {
+  try {
+    const [read, written] = [input === '-' ? fstatSync(0) : statSync(input), statSync(path)];
+    return written.isFile() && read.ino === written.ino && read.dev === written.dev;
+  } catch {
+    return false;
   }
 }

@@ -1,4 +1,5 @@
 import { UsageError } from '../errors.ts';
+import { Catalogue } from '../fields/catalogue.ts';
 import type { Column } from '../fields/field.ts';
 import { fileNameOf } from '../text/safe.ts';
 import type { ReportDefinition } from './definition.ts';
@@ -113,13 +114,13 @@ function checkSegments(readers: readonly ReportReader[], diagnostics: Diagnostic
 }
 
 function checkUserFields(readers: readonly ReportReader[], diagnostics: Diagnostics): void {
-  const known = new Map<string, Column>();
+  const earlier = new Map<string, Column>();
   for (const { definition, place } of readers) {
+    const known = new Catalogue([...earlier.values()]);
     for (const field of definition.userFields) {
-      if ((known.get(field.name) ?? field).kind !== field.kind) {
-        diagnostics.add('error', place, `The user field ${field.name} has another format in an earlier deck.`);
-      }
-      known.set(field.name, field);
+      const clash = known.clashWith(field);
+      if (clash) diagnostics.add('error', place, `${clash} in an earlier deck.`);
+      earlier.set(field.name, field);
     }
   }
 }

@@ -7,7 +7,7 @@ import type { Diagnostics, Place } from './diagnostics.ts';
 import type { FieldScope } from './field-scope.ts';
 import type { Fragment } from './fragment.ts';
 import { applyReportOptions, type InputOptions, setEnvironment } from './report-options.ts';
-import { readRule, readTest } from './rules.ts';
+import { asksForBoth, readRule, readTest } from './rules.ts';
 import type { Statement } from './statements.ts';
 
 const DEFAULT_MAXSTORE_BYTES = 256 * 1024 * 1024;
@@ -57,7 +57,17 @@ export class ReportReader {
       this.required.push(readRule(body, this.findField, diagnostics));
     } else if (name === 'INCLUDE' || name === 'EXCLUDE') {
       const all: Condition[] = [];
-      each((parameter) => all.push(readTest(parameter, this.findField, diagnostics)));
+      each((parameter) => {
+        const test = readTest(parameter, this.findField, diagnostics);
+        if (all.some((earlier) => asksForBoth(earlier, test))) {
+          diagnostics.add(
+            'warning',
+            parameter.place,
+            'All tests must hold at once. For either value, write RSP=(3,9).',
+          );
+        }
+        all.push(test);
+      });
       if (name === 'INCLUDE') this.includes.push({ all });
       else this.required.push({ not: { all } });
     } else if (definition.type === 'detail') {

@@ -92,7 +92,10 @@ function checkLineEnd(line: string, parameters: string, piece: Place, continues:
     }
     if (!continues) throw new DeckError(at(parameters.length - 1, 1), 'No continuation line follows this comma.');
   } else if (looksLikeParameters(comment, nearby)) {
-    notes.add('warning', place, `${slip} Join parameters with a comma and no blank.`);
+    const advice = /^OR /i.test(comment)
+      ? 'List the values, as in RSP=(3,9), or use RULE.'
+      : 'Join parameters with a comma and no blank.';
+    notes.add('warning', place, `${slip} ${advice}`);
   } else if (comment && nearby && /(^|,)TITLE=[^',]*$/i.test(parameters)) {
     notes.add('warning', place, `${slip} Put a title of several words in apostrophes.`);
   }

@@ -25,6 +25,13 @@ export class Catalogue {
     return this.byName.get(name) ?? this.byName.get(foldName(name));
   }
 
+  /** The start of a message, if a user field has the name of one that is here already and differs from it. */
+  clashWith({ name, kind }: Column): string | undefined {
+    const known = this.find(name);
+    if (known && known.name !== name) return `The user field ${name} is spelt ${known.name}`;
+    return known && known.kind !== kind ? `The user field ${name} has another format` : undefined;
+  }
+
   /** The input fields that a reader must decode so that all of `names` can be worked out. */
   inputsOf(names: Iterable<string>): Set<string> {
     const reached = new Set(names);

@@ -30,6 +30,9 @@ export type Cell = number | string;
 
 export const BUFFERS: readonly string[] = ['FB', 'SB', 'RB', 'VB', 'IB'];
 
+/** The password and the cipher code. */
+export const SECRETS: readonly string[] = ['ADDIT3', 'ADDIT4'];
+
 /** The column of a binary log's whole records, for exits. It is not a field of the report language. */
 export const RAW: Column = { name: 'RAW', kind: 'bytes', length: 0 };
 

@@ -40,7 +40,8 @@ export function percentileOf({ buckets, counts }: Histogram, percentMillionths: 
     rank -= counts[at];
     if (rank > 0) continue;
     const bucket = buckets[at];
-    return bucket <= SINGLE_VALUES ? bucket : Math.ceil((upperBoundOf(bucket - 1) + upperBoundOf(bucket)) / 2);
+    if (bucket <= SINGLE_VALUES) return bucket;
+    return Math.min(Math.ceil((upperBoundOf(bucket - 1) + upperBoundOf(bucket)) / 2), Number.MAX_SAFE_INTEGER);
   }
   return 0;
 }

@@ -2,8 +2,7 @@ import type { Cell, Column } from '../fields/field.ts';
 import type { Exact } from './exact.ts';
 import type { Histogram } from './histogram.ts';
 
-export const REASONS = ['interval', 'termination', 'close', 'purge', 'storage', 'late'] as const;
-export type Reason = (typeof REASONS)[number];
+export type Reason = 'interval' | 'termination' | 'close' | 'purge' | 'storage' | 'late';
 
 /** What an entry accumulates. Measures merge across summaries; calculations are worked out from them. */
 export interface Measure {

@@ -2,7 +2,7 @@ import { UsageError } from '../errors.ts';
 import { CODEPAGE_TABLES } from './codepage-tables.ts';
 import { quoted } from './safe.ts';
 
-export const EBCDIC_BLANK = 0x40;
+const EBCDIC_BLANK = 0x40;
 const SUBSTITUTE = 0x3f;
 export const CODEPAGE_NAMES = Object.keys(CODEPAGE_TABLES).sort((a, b) => Number(a) - Number(b));
 

@@ -144,5 +144,7 @@ export function parseTime(text: string, zone: TimeZone): number {
     throw new UsageError(`${quoted(text)} ${fault}. Write it like 2026-03-02 or 2026-03-02T10:00:00.`);
   }
   const wall = written.date + (written.timeOfDay ?? 0);
+  // Microseconds stay exact until 2255.
+  if (wall >= Date.UTC(2255, 0) * 1000) throw new UsageError(`${quoted(text)} is after the year 2254.`);
   return written.offset === undefined ? zone.firstTimeOf(wall) : wall - written.offset;
 }

@@ -12,6 +12,8 @@ export interface AggregatorConfig {
   settings: EngineSettings;
   definitions: readonly ReportDefinition[];
   exitFoldersOf(report: string): readonly string[];
+  /** For a summary report that an order starts without an INTERVAL; 0 is none. */
+  intervalSecondsOf(report: string): number;
   idleMicros: number;
   /** At a stop, leave the open intervals in the checkpoint for the next aggregator instead of summarizing them. */
   handover: boolean;

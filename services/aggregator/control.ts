@@ -45,12 +45,10 @@ export class Reports implements ReportControl {
     const all = await this.list();
     const status = all.find((report) => report.name.toUpperCase() === name.toUpperCase());
     if (status) return status;
-    throw new UnknownReport(
-      `There is no report ${quoted(name)}.${didYouMean(
-        name,
-        all.map((report) => report.name),
-      )}`,
-    );
+    const names = all.map((report) => report.name);
+    const kin = names.filter((other) => other.toUpperCase().startsWith(`${name.toUpperCase()}-`));
+    const hint = kin.length > 0 ? ` Name one of ${kin.join(', ')}.` : didYouMean(name, names);
+    throw new UnknownReport(`There is no report ${quoted(name)}.${hint}`);
   }
 
   async view(name: string): Promise<Iterable<Summary>> {

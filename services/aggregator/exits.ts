@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { ReportDefinition } from '../../core/deck/definition.ts';
 import { messageOf, UsageError } from '../../core/errors.ts';
 import type { Command, SummaryCall } from '../../core/exits.ts';
-import type { Log } from '../../platform/log.ts';
+import { type Log, warnOnce } from '../../platform/log.ts';
 import type { Exits } from './engine/context.ts';
 
 interface LoadedExit {
@@ -19,13 +19,16 @@ export class ExitLibrary implements Exits {
   private readonly byPath = new Map<string, LoadedExit>();
   private readonly byUse = new Map<string, { exit: LoadedExit; definition: ReportDefinition }>();
   private readonly failuresByUse = new Map<string, number>();
+  private readonly warn: (message: string) => void;
 
   /** `foldersOf` gives where to look for a report's exit, best first. */
   constructor(
     private readonly foldersOf: (report: string) => readonly string[],
     private readonly log: Log,
     private readonly onFailure: (report: string, exit: string) => void = () => {},
-  ) {}
+  ) {
+    this.warn = warnOnce(log);
+  }
 
   /** Throws a UsageError when the report's exit is missing or cannot be loaded. */
   async load(definition: ReportDefinition): Promise<void> {
@@ -42,6 +45,7 @@ export class ExitLibrary implements Exits {
 
   summary(definition: ReportDefinition, call: SummaryCall): boolean {
     const code = this.call(definition, call);
+    if (code instanceof Promise) this.warn(`${labelOf(definition)} is async, so what it returns can zero no entry.`);
     return (typeof code === 'number' || typeof code === 'bigint' || typeof code === 'boolean') && Boolean(code);
   }
 
@@ -92,8 +96,11 @@ export class ExitLibrary implements Exits {
       const found = wanted.find((file) => files.includes(file)) ?? anyCase[0];
       if (found) return resolve(folder, found);
     }
-    const where = folders.length > 0 ? `There is no ${name}.ts, .mjs or .js in ${folders.join(' or ')}.` : '';
-    throw new UsageError(`The exit ${name} of report ${report} is missing. ${where} --exits names the folder.`);
+    const places = folders.map((folder) => resolve(folder)).join(' or ');
+    const where = places && ` There is no ${name}.ts, .mjs or .js in ${places}.`;
+    throw new UsageError(
+      `The exit ${name} of report ${report} is missing.${where} Name its folder with --exits, where the report runs.`,
+    );
   }
 }
 

@@ -25,6 +25,7 @@ import { Repeats } from './repeats.ts';
 export interface Shared extends ServiceContext {
   settings: EngineSettings;
   definitions: readonly ReportDefinition[];
+  intervalSecondsOf(report: string): number;
   idleMicros: number;
   exits: ExitLibrary;
   health: AggregatorHealth;
@@ -146,10 +147,10 @@ export class Partition {
     if (!definition) throw new UsageError(`The deck does not define ${report}.`);
     const others = this.engine.definitions().filter(({ shape }) => shape.report.toUpperCase() !== report.toUpperCase());
     if (others.length > MOST_REPORTS) throw new UsageError(`There are ${MOST_REPORTS} reports already. Purge one.`);
-    const known = new Catalogue(others.flatMap(({ userFields }) => userFields));
-    const clash = definition.userFields.find(({ name, kind }) => (known.find(name)?.kind ?? kind) !== kind);
-    if (clash) throw new UsageError(`The user field ${clash.name} has another format in a running report.`);
+    const clash = definition.userFields.map((field) => this.catalogue.clashWith(field)).find(Boolean);
+    if (clash) throw new UsageError(`${clash} in a running report.`);
     await this.shared.exits.load(definition);
+    if (definition.type === 'summary') definition.shape.intervalSeconds ||= this.shared.intervalSecondsOf(report);
     return definition;
   }
 

@@ -5,6 +5,7 @@ import { type Detail, METRICS_REPORT, type Summary } from '../../core/summary/su
 import { isoOf } from '../../core/time/micros.ts';
 import { TimeZone } from '../../core/time/zone.ts';
 import { detailCodec } from '../../schemas/detail.ts';
+import { rejectCodec } from '../../schemas/reject.ts';
 import { summaryCodec } from '../../schemas/summary.ts';
 import type { Append } from './archive/store.ts';
 import { overviewAppendOf } from './console/overview/samples.ts';
@@ -23,6 +24,7 @@ const isReportName = (name: string) => name.length > 0 && name.length <= 200;
 
 /** Throws an Error that says what is wrong with the message. `warn` hears of values cut in the binary records. */
 export function arrivalOf({ topic, value }: Message, warn: (message: string) => void): Arrival {
+  if (topic === 'rejects') throw new Error(rejectCodec.decode(value).reason);
   if (topic === 'details') {
     const detail = detailCodec.decode(value);
     TimeZone.named(detail.timezone);

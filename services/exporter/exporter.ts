@@ -66,7 +66,7 @@ class Exporter implements Service {
     this.lag = new Gauge({ name: 'adascope_exporter_lag_messages', help: 'Messages yet to be archived.', registers });
     this.undecodable = new Counter({
       name: 'adascope_exporter_undecodable_messages_total',
-      help: 'Summaries and details that were set aside.',
+      help: 'Messages that were set aside in the archive.',
       registers,
     });
   }

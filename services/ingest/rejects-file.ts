@@ -8,7 +8,7 @@ export const REJECTS_BYTES = 64 * 1024 * 1024;
 const BUFFERED_CHARACTERS = 64 * 1024;
 
 export function rejectLine(source: string, { place, reason, message, record }: Reject): string {
-  return `${JSON.stringify({ source, place, reason, message, record })}\n`;
+  return `${JSON.stringify({ version: 1, source, place, reason, message, record })}\n`;
 }
 
 /** The rejects of one batch run. The first one makes the file, or replaces that of an earlier run. */

@@ -70,3 +70,9 @@ test('an exit that throws is reported with its stack, counted, and costs no summ
     expect.stringMatching(/Exit X of report REPORT01 failed: Error: boom\n.*X\.ts:2.*failed 3 times/s),
   ]);
 });
+
+test('a summary exit that is async gets one warning', () => {
+  const deck = 'REPORT SUMMARY-EXIT=SLOW\nDISPLAY TPUSERID\nSUM COMMANDS';
+  const { stderr } = run('a.deck', { 'a.deck': deck, 'SLOW.mjs': 'export default async () => 4;' });
+  expect(stderr).toBe('warning: Exit SLOW of report REPORT01 is async, so what it returns can zero no entry.\n');
+});

@@ -187,3 +187,19 @@ test.each([
   expect([status, stderr]).toEqual([expected, expect.stringMatching(message)]);
   expect(stderr).not.toMatch(/\n\s+at /);
 });
+
+test.each([
+  [['--rejects', 'a.jsonl'], /a.jsonl is an input/],
+  [['--started', '2926-01-01'], /after the year 2254/],
+  [['--encoding', 'bogus'], /^error: Unknown encoding/],
+])('%s is wrong usage, and harms no input', (args, message) => {
+  const { cwd, status, stderr } = report('REPORT\nSUM COMMANDS', '{bad\n', ...args);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+  expect(readFileSync(join(cwd, 'a.jsonl'), 'utf8')).toBe('{bad\n');
+});
+
+test("a run that can read nothing leaves an earlier run's files", () => {
+  const { cwd } = report('REPORT NAME=A\nSUM COMMANDS', [command(0)], '--out', 'out');
+  expect(adascope(['report', '-r', 'a.deck', '--out', 'out'], { cwd, input: 'no log\n' }).status).toBe(1);
+  expect(statSync(join(cwd, 'out/A.sum')).size).toBe(58);
+});

@@ -90,3 +90,20 @@ test('a supplied report can be started and purged, and mistakes are answered in 
     (await fetch(`${url}/v1/reports`, { method: 'POST', body, headers: { Authorization: 'Bearer secret' } })).status;
   expect([await post('REPORT\nSUM NOSUCH'), await post('*'.repeat(300_000))]).toEqual([400, 413]);
 });
+
+test("an ordered report takes the service's --interval, and cannot change a user field's format", async () => {
+  const deck = (format) => `FIELD NAME=MINE,FORMAT=${format},LENGTH=4\nREPORT NAME=A\nDISPLAY MINE`;
+  const cwd = scratch({ 'a.deck': deck('C'), 'b.deck': deck('B') });
+  const { reports, json } = await start(cwd, { ADASCOPE_INTERVAL: '5m' });
+  expect(json('start', 'file-usage')).toMatchObject([{ intervalSeconds: 300 }]);
+  expect(reports('start', 'b.deck')).toMatchObject({ status: 2, stderr: expect.stringContaining('another format') });
+  expect(reports('view', 'file').stderr).toContain('Name one of FILE-USAGE.');
+});
+
+test('a token that cannot be sent is not shown', () => {
+  const cwd = scratch({ token: 'sekret\nline2' });
+  expect(adascope(['reports', '--token-file', 'token'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: 'error: The token must be one word of printable ASCII.\n',
+  });
+});

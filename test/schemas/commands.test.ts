@@ -17,13 +17,14 @@ function rowsOf({ dbid, time, position, numbers, texts }) {
   }));
 }
 
-async function decode(messages, wanted = undefined) {
+async function decode(messages, wanted = undefined, handler = {}) {
   const result = { rows: [], reasons: [] };
   const decoder = new CommandsDecoder({
     catalogue: () => Catalogue.builtIn,
     wanted: () => wanted,
     batch: (batch) => result.rows.push(...rowsOf(batch)),
     undecodable: (_, reason) => result.reasons.push(reason),
+    ...handler,
   });
   await decoder.decode(messages, TEN_O_CLOCK);
   return result;
@@ -121,4 +122,16 @@ test('no damage to a message makes the decoder throw', async () => {
     expect(rows.length === 0 || reasons.length === 0).toBe(true);
   });
   await fc.assert(property, { numRuns: 10 * fc.readConfigureGlobal().numRuns });
+});
+
+test('a user field of another format is left out, and its command counts', async () => {
+  const catalogue = () => new Catalogue([{ name: 'MINE', kind: 'number', length: 4 }]);
+  const rows = [{ at: [12, TEN_O_CLOCK, 0], CMD: 'L3' }];
+  expect(await decode([foreign({ MINE: 'text' })], undefined, { catalogue })).toEqual({ rows, reasons: [] });
+});
+
+test('a command is set aside without its password', async () => {
+  const kept = [];
+  await decode([foreign({ add3: 'E2C5C3', FILE: -1 })], undefined, { undecodable: (message) => kept.push(message) });
+  expect(kept).toEqual([foreign({ FILE: -1 })]);
 });

@@ -1,8 +1,6 @@
-import { randomUUID } from 'node:crypto';
-import { type FileHandle, open, rm } from 'node:fs/promises';
+import type { FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileError } from '../../../platform/files.ts';
+import { fileError, openNameless } from '../../../platform/files.ts';
 import type { Track } from '../log-time/pass.ts';
 import type { Family, Labels } from '../metrics/family.ts';
 import type { Row } from '../metrics/series.ts';
@@ -57,11 +55,4 @@ export class TrackFile {
   async close(): Promise<void> {
     await this.file?.close();
   }
-}
-
-async function openNameless(): Promise<FileHandle> {
-  const path = join(tmpdir(), `adascope-backfill-${randomUUID()}`);
-  const file = await open(path, 'ax+', 0o600);
-  await rm(path);
-  return file;
 }

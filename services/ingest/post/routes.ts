@@ -16,8 +16,6 @@ import { Bodies, Refusal } from './body.ts';
 const KEY_CHARACTERS = 256;
 const REMEMBERED_KEYS = 10_000;
 const KEPT_REJECTS = 10_000;
-/** Making the columns of a full batch would be most of what a small request costs. */
-const SMALL_BODY = { bytes: 32 * 1024, batchRows: 64 };
 /** Of rejects, and of warnings, in an answer. */
 const SHOWN = 10;
 const RETRY_AFTER_SECONDS = { 429: '1', 503: '5' };
@@ -43,6 +41,9 @@ export function postRoutes(intake: Intake): Hono {
     const source = key === undefined ? `once:${randomUUID()}` : sourceOf(key, body);
     const parcel = intake.newParcel(key === undefined ? 'POST' : `POST ${key}`, source);
     const warnings = await decodeInto(parcel, body, optionsFor(c, intake.read));
+    if (warnings.length > 0 && parcel.accepted + parcel.rejected === 0) {
+      throw new Refusal(400, 'The body holds no record. If curl took out its line ends, use --data-binary for -d.');
+    }
     for (const warning of warnings) intake.warn(warning);
     await deliver(parcel, key !== undefined);
     const { accepted, rejected, skipped } = parcel;
@@ -105,9 +106,7 @@ function sourceOf(key: string, body: readonly Buffer[]): string {
 /** Returns the warnings. */
 async function decodeInto(parcel: Parcel, body: readonly Buffer[], options: ReadOptions): Promise<string[]> {
   const warnings: string[] = [];
-  const small = body.length === 1 && body[0].length <= SMALL_BODY.bytes;
-  const sized = { ...options, batchRows: small ? SMALL_BODY.batchRows : undefined };
-  for await (const decoded of decodeAll(body, sized)) {
+  for await (const decoded of decodeAll(body, options)) {
     parcel.add(decoded, KEPT_REJECTS);
     warnings.push(...decoded.warnings);
     if (body.length > 1) await letOthersRun();

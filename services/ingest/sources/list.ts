@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { codeOf, type UserError } from '../../../core/errors.ts';
 import { fileError } from '../../../platform/files.ts';
 
-export const STDIN = 'stdin';
+const STDIN = 'stdin';
 
 export interface InputFile {
   kind: 'file';
@@ -30,7 +30,7 @@ export interface InputFolder {
 const HIDDEN_OR_TEMPORARY = /^\.|~$|\.(tmp|temp|part|partial|filepart|crdownload|uploading)$/i;
 const OUR_OUTPUT = /rejects(\.1)?\.jsonl$|\.(sum|avro)$/;
 
-export function isPassedOver(fileName: string): boolean {
+function isPassedOver(fileName: string): boolean {
   return HIDDEN_OR_TEMPORARY.test(fileName) || OUR_OUTPUT.test(fileName);
 }
 

@@ -77,6 +77,8 @@ test.each([
   ['SUM IOS COMMANDS', /^2:9 warning: A blank ends the parameters/],
   ['SUM IOS  ,COMMANDS', /^2:10 warning: A blank ends the parameters/],
   ['SUM IOS\nINCLUDE FILE=1 AND CMD=L3', /^3:16 warning: A blank ends the parameters/],
+  ['SUM IOS\nINCLUDE RSP=3 OR RSP=9', /^3:15 warning: .*RSP=\(3,9\)/],
+  ['SUM IOS\nEXCLUDE RSP=3,RSP=9', /^3:15 warning: All tests must hold/],
   ['SUM IOS\nREPORT TITLE=LOAD BY FILE\nSUM IOS', /^3:19 warning: .*apostrophes/],
   ['SUM IOS,\n  ADADUAR', /^3:3 error: Unknown field "ADADUAR". Did you mean ADADURA\?/],
   ['SUM IOS,,ISN', /^2:9 error: A field name is missing/],
@@ -155,4 +157,14 @@ test('no mangled deck throws, and each that is accepted runs', () => {
     if (errors === 0) expect(report(text, [{ CID: 'C1000000' }]).length).toBeLessThan(4);
   });
   fc.assert(property, { numRuns: 10 * fc.readConfigureGlobal().numRuns });
+});
+
+test('two decks cannot spell one user field differently', () => {
+  const decks = ['MY-F', 'MY_F'].map((name, at) => ({
+    name,
+    text: `FIELD NAME=${name},FORMAT=C,LENGTH=8\nREPORT NAME=R${at}\nDISPLAY ${name}`,
+  }));
+  expect(parseDecks(decks).diagnostics).toMatchObject([
+    { severity: 'error', message: expect.stringContaining('spelt MY-F') },
+  ]);
 });

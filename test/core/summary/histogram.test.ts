@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bucketOf, mergeHistograms, upperBoundOf } from '../../../core/summary/histogram.ts';
+import { bucketOf, mergeHistograms, percentileOf, upperBoundOf } from '../../../core/summary/histogram.ts';
 
 test('each bucket ends where the next begins, and none is wider than 2%', () => {
   for (let bucket = 1; upperBoundOf(bucket) < 2 ** 53; bucket++) {
@@ -26,4 +26,8 @@ test('two histograms merge into that of all their values', () => {
       expect(mergeHistograms(histogramOf(a), histogramOf(b))).toEqual(histogramOf([...a, ...b]));
     }),
   );
+});
+
+test('the percentile of the largest number is a safe one', () => {
+  expect(percentileOf({ buckets: [bucketOf(2 ** 53 - 1)], counts: [1] }, 50_000_000)).toBe(2 ** 53 - 1);
 });

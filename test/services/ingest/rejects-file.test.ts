@@ -18,7 +18,9 @@ test("it replaces an earlier run's file, and only its owner can read it", () => 
   const file = new RejectsFile(path);
   for (const source of ['a', 'b']) file.add(source, reject);
   file.close();
-  expect(parseLines(readFileSync(path, 'utf8'))).toEqual(['a', 'b'].map((source) => ({ source, ...shown })));
+  expect(parseLines(readFileSync(path, 'utf8'))).toEqual(
+    ['a', 'b'].map((source) => ({ version: 1, source, ...shown })),
+  );
   expect(statSync(path).mode & 0o777).toBe(0o600);
 });
 

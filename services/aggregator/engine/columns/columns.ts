@@ -1,6 +1,6 @@
 import { ABSENT, type CommandBatch, type TextColumn } from '../../../../core/batch/batch.ts';
 import { Catalogue } from '../../../../core/fields/catalogue.ts';
-import { BUFFERS, type Cell, type Column, isNumeric } from '../../../../core/fields/field.ts';
+import { BUFFERS, type Cell, type Column, isNumeric, SECRETS } from '../../../../core/fields/field.ts';
 import { bucketOf } from '../../../../core/summary/histogram.ts';
 import type { Span } from '../../../../core/time/micros.ts';
 import { storeClockOf } from '../../../../core/time/store-clock.ts';
@@ -198,12 +198,10 @@ export class Columns {
         return either(this.batch.texts.get(name), this.given('CQJOB'));
       case 'CQJOB':
         return either(this.batch.texts.get(name), this.given('JOBNAME'));
-      case 'ADDIT3':
-      case 'ADDIT4':
-        return { codes: new Int32Array(this.count), dictionary: BLANKED_ADDITIONS };
       case 'FULLSTCK':
         return storeClocks(this.batch.time);
     }
+    if (SECRETS.includes(name)) return { codes: new Int32Array(this.count), dictionary: BLANKED_ADDITIONS };
     if (isCalendarField(name)) return calendarTexts(name, this.batch.time, this.zone);
     const field = Catalogue.builtIn.find(name);
     if (field?.segment) return segmentOf(this.given(field.from[0]), field);

@@ -73,7 +73,7 @@ export class BinaryReader implements RecordReader {
   read(bytes: Buffer, offset: number, final: boolean): number {
     const done = this.framer.read(bytes, offset, final);
     if (final && this.skippedAny && !this.framer.state.metCommand) {
-      this.events.warn('Every record was skipped, since none has the type that "only" in the layout asks for.');
+      throw new UserError('Every record was skipped, since none has the type that "only" in the layout asks for.');
     }
     return done;
   }

@@ -35,6 +35,10 @@ export class RecordShape {
     const { fixedBytes, acbxAt } = this.layout;
     if (end - start < fixedBytes) return `The record has ${end - start} bytes, and the layout needs ${fixedBytes}.`;
     if (acbxAt !== undefined && !this.hasAcbx(view, start, end)) return `The record has no ACBX at offset ${acbxAt}.`;
+    // Read as an ACB, its password would be taken for other fields.
+    if (this.commandAt + 4 <= end - start && view.getInt32(start + this.commandAt) === this.signature) {
+      return `The record has an ACBX at offset ${this.commandAt - ACBX_SIGNATURE_AT}. Write acbx in the layout.`;
+    }
     return this.buffers?.walk(view, start, end);
   }
 

@@ -1,7 +1,7 @@
 // Checks a layout file's entries and turns them into a BinaryLayout.
 import { messageOf } from '../../../../core/errors.ts';
 import { type Catalogue, foldName } from '../../../../core/fields/catalogue.ts';
-import { BUFFERS } from '../../../../core/fields/field.ts';
+import { BUFFERS, SECRETS } from '../../../../core/fields/field.ts';
 import { ACB_BYTES, ACBX_BYTES, type Extent } from '../../../../core/records/control-blocks.ts';
 import { Codepage } from '../../../../core/text/codepage.ts';
 import { ASCII, type Charset } from '../binary/charset.ts';
@@ -9,7 +9,7 @@ import { WORD_BYTES } from '../binary/descriptors.ts';
 import type { AbdChain, BinaryLayout, ClockLayout, FieldLayout, Place, PrefixedBuffers } from '../binary/layout.ts';
 import { readUnsigned, viewOf } from '../binary/numbers.ts';
 import type { Entry } from './entry.ts';
-import { clockOf, controlBlockFields, fieldOf, placeOf, SECRETS } from './fields.ts';
+import { clockOf, controlBlockFields, fieldOf, placeOf } from './fields.ts';
 import type { Offsets } from './offsets.ts';
 
 export const LAYOUT_KEYS = [

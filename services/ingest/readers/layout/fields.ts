@@ -1,6 +1,6 @@
 // The entries under `fields`, and the fields that a control block brings.
 import type { Catalogue } from '../../../../core/fields/catalogue.ts';
-import { type FieldKind, isNumeric } from '../../../../core/fields/field.ts';
+import { type FieldKind, isNumeric, SECRETS } from '../../../../core/fields/field.ts';
 import { ACB, ACBX } from '../../../../core/records/control-blocks.ts';
 import { quoted } from '../../../../core/text/safe.ts';
 import { didYouMean } from '../../../../core/text/suggest.ts';
@@ -16,7 +16,6 @@ import {
 import type { Entry } from './entry.ts';
 import type { Offsets } from './offsets.ts';
 
-export const SECRETS = ['ADDIT3', 'ADDIT4'];
 const UNITS = {
   '16us': [16, 1],
   us: MICROSECONDS,

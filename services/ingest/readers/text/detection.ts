@@ -81,5 +81,5 @@ function unknownFormat(lines: string[]): string {
   return bracesMisread
     ? 'It looks like JSON with the wrong characters for brackets. Name its --codepage or --encoding.'
     : 'It is not JSON, ADAELP output, or delimited text with a header that names CMD and TIMESTAMP. ' +
-        'A printed listing needs --layout. For a binary log, `adascope layout guess FILE` drafts one.';
+        'Put a header before rows that lack one. A printed listing needs --layout. For a binary log, `adascope layout guess FILE` drafts one.';
 }

@@ -1,11 +1,10 @@
 import { type Catalogue, foldName } from '../../../../core/fields/catalogue.ts';
-import { BUFFERS, type Field } from '../../../../core/fields/field.ts';
+import { BUFFERS, type Field, SECRETS } from '../../../../core/fields/field.ts';
 
 export type TimeName = 'TIMESTAMP' | 'DATE' | 'TIME' | 'FULLSTCK';
 
 const TIME_NAMES: readonly string[] = ['TIMESTAMP', 'DATE', 'TIME', 'FULLSTCK'];
 const TIMESTAMP_ALIASES = ['TIMESTAMP', '@TIMESTAMP', 'DATETIME'];
-const SECRETS = ['ADDIT3', 'ADDIT4'];
 
 /** The main name of what a column or key holds, or undefined if it is not understood. */
 export function mainNameOf(name: string, catalogue: Catalogue): string | undefined {

@@ -5,6 +5,7 @@ import { encodeRecords } from '../../../../core/records/summary-record.ts';
 import { DAY, HOUR, isoOf, MINUTE } from '../../../../core/time/micros.ts';
 import { readContainer } from '../../../../schemas/container.ts';
 import { detailCodec } from '../../../../schemas/detail.ts';
+import { rejectCodec } from '../../../../schemas/reject.ts';
 import { summaryCodec } from '../../../../schemas/summary.ts';
 import { listFiles, listReports } from '../../../../services/exporter/archive/read.ts';
 import { scratch } from '../../../support/cli.ts';
@@ -142,6 +143,10 @@ test.for([
   ['not Avro', { topic: 'summaries', value: Buffer.from('hello') }],
   ['cut short', { topic: 'summaries', value: summaryCodec.encode(users('x')).subarray(0, 60) }],
   ['on the wrong topic', { topic: 'details', value: summaryCodec.encode(users('x')) }],
+  [
+    'a reject of the aggregator',
+    { topic: 'rejects', value: rejectCodec.encode({ partition: 0, reason: 'odd', value: Buffer.of(1) }) },
+  ],
   ['in an unknown zone', users('x', { site: { timezone: 'Mars/Olympus' } })],
   ['at odds with its shape', summaryOf([entry([], 1)])],
   ['without a report name', users('x', { shape: shapeOf({ report: '' }) })],

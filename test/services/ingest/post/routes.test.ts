@@ -50,6 +50,7 @@ test('the answer shows the first rejects, and is 400 only when nothing could be 
 
 test.each([
   { name: 'an empty body', body: '', status: 400 },
+  { name: 'CSV without its line ends', body: 'TIMESTAMP,CMD,FILE1772445600,L3,11', status: 400 },
   { name: 'cut gzip', body: gzipSync(lines(0, 3000)).subarray(0, -100), status: 400 },
   { name: 'an overlong key', body: line(0), headers: { 'Idempotency-Key': 'k'.repeat(257) }, status: 400 },
   { name: 'another encoding', body: line(0), headers: { 'Content-Encoding': 'br' }, status: 415 },

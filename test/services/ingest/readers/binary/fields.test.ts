@@ -224,9 +224,10 @@ describe('record types', () => {
     });
   });
 
-  test('skipping everything is said', async () => {
-    const { warnings } = await readLog(log, CONTRACT_LAYOUT.replace('equals: 1', 'equals: 9'));
-    expect(warnings).toEqual([expect.stringContaining('Every record was skipped')]);
+  test('skipping everything is an error', async () => {
+    await expect(readLog(log, CONTRACT_LAYOUT.replace('equals: 1', 'equals: 9'))).rejects.toThrow(
+      'Every record was skipped',
+    );
   });
 });
 
@@ -247,4 +248,9 @@ test('a command with a bad code, time or database costs only itself', async () =
   expect(commands.map(({ CMD, ISN, DBID, JOBNAME }) => [CMD, ISN, DBID, JOBNAME])).toEqual(
     bad.map((_, at) => ['A1', at, 1 + (at % 2), undefined]),
   );
+});
+
+test('an ACBX is not read as an ACB', async () => {
+  const log = Buffer.concat(Array(5).fill(command({ CMD: 'L3' })));
+  await expect(readLog(log, CONTRACT_LAYOUT.replace('acbx', 'acb'))).rejects.toThrow('ACBX at offset 64. Write acbx');
 });
