@@ -9,7 +9,7 @@ const PARTS = [...USUAL, 'soak'];
 
 const program = new Command('npm run bench --')
   .addArgument(new Argument('[part...]', 'the parts to run; the soak only runs when named').choices(PARTS))
-  .option('--commands <count>', 'in the log', Number, 5_000_000)
+  .option('--commands <count>', 'in the log', Number, 10_000_000)
   .option('--runs <count>', 'of each contender; the median is shown', Number, 3)
   .parse();
 

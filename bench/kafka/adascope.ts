@@ -8,7 +8,7 @@ import { systemClock } from '../../platform/service.ts';
 import { summaryCodec } from '../../schemas/summary.ts';
 import { newPrefix, withAdmin } from '../../test/support/kafka/outsiders.ts';
 import { until } from '../../test/support/kafka/service.ts';
-import { ADASCOPE } from '../support/measure.ts';
+import { ADASCOPE, readIntoCache } from '../support/measure.ts';
 import { PARTITIONS } from './log.ts';
 import { type Course, type Result, race } from './race.ts';
 
@@ -47,6 +47,7 @@ function servicesOn({ brokers, folder, deck, expected }: Course) {
 export async function fromFile(course: Course): Promise<Result> {
   const ours = servicesOn(course);
   await ours.makeTopics();
+  readIntoCache(course.log);
   return ours.race({
     ingest: ours.storing('ingest', course.log, '--listen', '0'),
     aggregator: ours.aggregator,

@@ -1,7 +1,7 @@
 // Times whole processes on one core, and takes their peak memory from GNU time.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -18,6 +18,11 @@ export interface Measured {
 
 export function quantile(values: number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+}
+
+/** The system may drop a log from its cache while others run, and the next contender would pay for the disk. */
+export function readIntoCache(path: string): void {
+  execFileSync('cat', [path], { stdio: 'ignore' });
 }
 
 async function measureOnce(command: string[], output: string): Promise<Measured> {
@@ -47,8 +52,11 @@ export async function race<Name extends string>(
   const entries = Object.entries<string[]>(contenders);
   const results = entries.map((): Measured[] => []);
   for (let run = 0; run < runs; run++) {
-    for (const [at, [, command]] of entries.entries())
+    for (const [at, [, command]] of entries.entries()) {
+      const logs = readdirSync(folder).filter((name) => name.startsWith('log-') && command.join().includes(name));
+      for (const name of logs) readIntoCache(join(folder, name));
       results[at].push(await measureOnce(command, join(folder, `out-${at}`)));
+    }
   }
   const summed = results.map((all) => ({
     seconds: quantile(
