@@ -33,15 +33,14 @@ export class Schema {
   /** With its docs and logical types, which avsc's own rendering drops. */
   readonly source: string;
   private readonly plain: avro.Type;
-  private readonly exact: avro.Type;
+  private exact: avro.Type | undefined;
   /** Of the single-object encoding: C3 01, then the CRC-64-AVRO of the canonical form, little-endian. */
   readonly prefix = Buffer.from([0xc3, 0x01, 0, 0, 0, 0, 0, 0, 0, 0]);
 
   constructor(readonly name: string) {
     this.source = JSON.stringify(JSON.parse(readFileSync(new URL(`./${name}.avsc`, import.meta.url), 'utf8')));
     this.plain = avro.Type.forSchema(JSON.parse(this.source));
-    this.exact = avro.Type.forSchema(JSON.parse(this.source), { registry: { long: exactLong } });
-    this.prefix.writeBigUInt64LE(crc64Avro(JSON.stringify(this.exact.schema())), 2);
+    this.prefix.writeBigUInt64LE(crc64Avro(JSON.stringify(this.plain.schema())), 2);
   }
 
   /** avsc's own long is several times faster, so it gets the first try. */
@@ -49,6 +48,7 @@ export class Schema {
     try {
       return use(this.plain);
     } catch {
+      this.exact ??= avro.Type.forSchema(JSON.parse(this.source), { registry: { long: exactLong } });
       return use(this.exact);
     }
   }

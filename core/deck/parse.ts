@@ -116,6 +116,7 @@ function checkSegments(readers: readonly ReportReader[], diagnostics: Diagnostic
 function checkUserFields(readers: readonly ReportReader[], diagnostics: Diagnostics): void {
   const earlier = new Map<string, Column>();
   for (const { definition, place } of readers) {
+    if (definition.userFields.length === 0) continue;
     const known = new Catalogue([...earlier.values()]);
     for (const field of definition.userFields) {
       const clash = known.clashWith(field);

@@ -16,7 +16,7 @@ function jsonCell(column: Column, cell: Cell): string {
   return typeof cell === 'string' ? jsonText(cell) : formatCell(column, cell);
 }
 
-/** Gives a function from cells to the members of an object. Entries come sorted, so most cells repeat the last. */
+/** Gives a function from keys to the members of an object. Entries share most of their cells, so each is written once. */
 function membersOf(columns: readonly Column[]): (cells: readonly Cell[]) => string {
   const names = columns.map(({ name }, at) => `${at > 0 ? ',' : ''}"${name}":`);
   const known = columns.map(() => new Map<Cell, string>());
@@ -71,5 +71,6 @@ export function summaryLines(summary: Summary, reason?: string): string {
 }
 
 export function detailLine({ report, dbid, time, columns, cells }: Detail): string {
-  return `{"report":${jsonText(report)},"dbid":${dbid},"time":"${isoOf(time)}","fields":{${membersOf(columns)(cells)}}}\n`;
+  const fields = columns.map((column, at) => `"${column.name}":${jsonCell(column, cells[at])}`).join();
+  return `{"report":${jsonText(report)},"dbid":${dbid},"time":"${isoOf(time)}","fields":{${fields}}}\n`;
 }

@@ -55,14 +55,14 @@ export class Report {
 
   /** Makes the groups that `add` will use, so that other reports can merge theirs from them. */
   group(columns: Columns): void {
-    if (this.state !== 'active' || !countsInGroups(this.definition)) return;
+    if (!this.collects(this.runOf(columns.batch.dbid)) || !countsInGroups(this.definition)) return;
     const selected = this.select(columns);
     if (selected.length > 0) groupsOf(this.definition, columns, selected);
   }
 
   add(columns: Columns): void {
     const run = this.runOf(columns.batch.dbid);
-    if (this.state === 'active' && !run.deactivated) this.collect(run, columns);
+    if (this.collects(run)) this.collect(run, columns);
     run.windows.advance(columns.logTime[columns.count - 1]);
   }
 
@@ -104,6 +104,10 @@ export class Report {
       { ...run, windows: run.windows.save() },
     ]);
     return { definition: this.definition, state: this.state, runs };
+  }
+
+  private collects(run: Run<Windows>): boolean {
+    return this.state === 'active' && !run.deactivated;
   }
 
   private collect(run: Run<Windows>, columns: Columns): void {
