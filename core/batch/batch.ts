@@ -64,8 +64,8 @@ export function pickRows(batch: CommandBatch, rows: readonly number[]): CommandB
   });
 }
 
-// A loop for each kind of array, as one that sees both runs at half the speed.
-function pickNumbers(values: Float64Array, rows: Int32Array, picked: Float64Array): Float64Array {
+// A loop for each kind of array, so that V8 compiles each for one kind.
+export function pickNumbers(values: Float64Array, rows: Int32Array, picked: Float64Array): Float64Array {
   for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
   return picked;
 }

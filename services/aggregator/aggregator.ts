@@ -1,20 +1,13 @@
 import type { CommandFeed, Lease } from '../../bus/bus.ts';
-import type { ReportDefinition } from '../../core/deck/definition.ts';
 import { MILLISECOND, SECOND } from '../../core/time/micros.ts';
 import { warnOnce } from '../../platform/log.ts';
 import type { Service, ServiceContext } from '../../platform/service.ts';
-import type { EngineSettings } from './engine/context.ts';
 import { ExitLibrary } from './exits.ts';
 import { AggregatorHealth } from './health.ts';
-import { Partition, type Shared } from './partition.ts';
+import { Partition, type PartitionConfig, type Shared } from './partition.ts';
 
-export interface AggregatorConfig {
-  settings: EngineSettings;
-  definitions: readonly ReportDefinition[];
+export interface AggregatorConfig extends PartitionConfig {
   exitFoldersOf(report: string): readonly string[];
-  /** For a summary report that an order starts without an INTERVAL; 0 is none. */
-  intervalSecondsOf(report: string): number;
-  idleMicros: number;
   /** At a stop, leave the open intervals in the checkpoint for the next aggregator instead of summarizing them. */
   handover: boolean;
   /** At a stop, first read all that is waiting. For a bus whose producer has stopped already. */

@@ -21,12 +21,16 @@ import { metricsReport } from './metrics-report.ts';
 import { MissingFields } from './missing-fields.ts';
 import { Repeats } from './repeats.ts';
 
-/** What all partitions of a process share. */
-export interface Shared extends ServiceContext {
+export interface PartitionConfig {
   settings: EngineSettings;
   definitions: readonly ReportDefinition[];
+  /** For a summary report that an order starts without an INTERVAL; 0 is none. */
   intervalSecondsOf(report: string): number;
   idleMicros: number;
+}
+
+/** What all partitions of a process share. */
+export interface Shared extends PartitionConfig, ServiceContext {
   exits: ExitLibrary;
   health: AggregatorHealth;
   warnOnce(message: string): void;

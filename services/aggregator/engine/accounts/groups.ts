@@ -1,3 +1,4 @@
+import { pickNumbers } from '../../../../core/batch/batch.ts';
 import type { Measure } from '../../../../core/summary/summary.ts';
 import type { Span } from '../../../../core/time/micros.ts';
 import type { Columns } from '../columns/columns.ts';
@@ -93,10 +94,7 @@ function appendKey(values: Float64Array, { codes, least, range }: Coded, rows: I
 }
 
 function picked(column: Float64Array, rows: Int32Array): Float64Array {
-  if (rows.length === column.length) return column;
-  const values = scratch.numbers(rows.length);
-  for (let at = 0; at < rows.length; at++) values[at] = column[rows[at]];
-  return values;
+  return rows.length === column.length ? column : pickNumbers(column, rows, scratch.numbers(rows.length));
 }
 
 type TotalUp = (totals: Float64Array, groupOf: Int32Array, values: Float64Array) => Float64Array | undefined;

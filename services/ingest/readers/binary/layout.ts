@@ -14,6 +14,10 @@ export interface Place {
   length: number;
 }
 
+export function overlap(a: Place, b: Place): boolean {
+  return a.at < b.at + b.length && b.at < a.at + a.length;
+}
+
 export interface NumberLayout extends Place {
   /** `binary` has no sign. `digits` are characters, or zoned decimal. */
   type: 'binary' | 'packed' | 'digits';

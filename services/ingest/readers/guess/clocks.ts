@@ -1,11 +1,11 @@
 // Finds the columns that read as times: not long ago, close together, and for the most part in order.
 import { DAY, MILLISECOND, MINUTE, SECOND } from '../../../../core/time/micros.ts';
 import { ASCII } from '../binary/charset.ts';
-import { type ClockLayout, MICROSECONDS, type Place } from '../binary/layout.ts';
+import { type ClockLayout, MICROSECONDS, overlap, type Place } from '../binary/layout.ts';
 import { readClock, viewOf } from '../binary/numbers.ts';
 import type { ControlBlock } from './control-block.ts';
 import { nameIn } from './names.ts';
-import { freePlaces, overlap, shareOf } from './sample.ts';
+import { freePlaces, shareOf } from './sample.ts';
 
 export interface FoundClock extends ClockLayout {
   /** As a layout file spells it. */

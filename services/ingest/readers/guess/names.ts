@@ -1,9 +1,9 @@
 // Finds the columns that hold names of up to eight characters, as jobs, users and programs have.
 import { Codepage } from '../../../../core/text/codepage.ts';
 import { ASCII, type Charset, textDecoder } from '../binary/charset.ts';
-import type { Place } from '../binary/layout.ts';
+import { overlap, type Place } from '../binary/layout.ts';
 import type { ControlBlock } from './control-block.ts';
-import { freePlaces, overlap, shareOf, tally } from './sample.ts';
+import { freePlaces, shareOf, tally } from './sample.ts';
 
 export interface NameColumn extends Place {
   /** The commonest first. */

@@ -2,7 +2,7 @@
 import { UserError } from '../../../../core/errors.ts';
 import { Descriptors, FIRST, MORE, WHOLE, WORD_BYTES } from '../binary/descriptors.ts';
 import { diagnoseTransfer, findFraming } from '../binary/diagnose.ts';
-import type { Framing, Place } from '../binary/layout.ts';
+import { type Framing, overlap, type Place } from '../binary/layout.ts';
 
 export const SAMPLE_BYTES = 2 * 1024 * 1024;
 const MOST_RECORDS = 2000;
@@ -61,10 +61,6 @@ export function tally<T>(values: Iterable<T>): [value: T, count: number][] {
 /** From 0 to 1. */
 export function shareOf<T>(items: readonly T[], holds: (item: T, index: number) => boolean): number {
   return items.length === 0 ? 0 : items.filter(holds).length / items.length;
-}
-
-export function overlap(a: Place, b: Place): boolean {
-  return a.at < b.at + b.length && b.at < a.at + a.length;
 }
 
 /** The places of this length, after the RDW and before `end`, that touch none of those `taken`. */

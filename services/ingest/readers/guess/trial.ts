@@ -1,9 +1,11 @@
 // Reads the sample through the draft, as `report` would, so that the draft can show what comes out.
 import type { CommandBatch } from '../../../../core/batch/batch.ts';
 import { Catalogue } from '../../../../core/fields/catalogue.ts';
+import type { Field } from '../../../../core/fields/field.ts';
+import { formatCell } from '../../../../core/summary/exact.ts';
 import { Codepage } from '../../../../core/text/codepage.ts';
 import { printable } from '../../../../core/text/safe.ts';
-import { isoOf, SECOND } from '../../../../core/time/micros.ts';
+import { isoOf } from '../../../../core/time/micros.ts';
 import { TimeZone } from '../../../../core/time/zone.ts';
 import { GatheringDecoder } from '../../sources/decode.ts';
 import { parseLayout } from '../layout/load.ts';
@@ -47,8 +49,7 @@ function tableOf({ dbid, count, time, numbers, texts }: CommandBatch): string[][
   const cell = (name: string, row: number) => {
     const text = texts.get(name);
     if (text) return printable(text.dictionary[text.codes[row]].slice(0, SHOWN_CHARACTERS));
-    const number = numbers.get(name)?.[row] ?? 0;
-    return name === 'ADADURA' ? (number / SECOND).toFixed(6) : `${number}`;
+    return formatCell(Catalogue.builtIn.find(name) as Field, numbers.get(name)?.[row] ?? 0);
   };
   const rowOf = (_: unknown, row: number) => [isoOf(time[row]), `${dbid}`, ...given.map((name) => cell(name, row))];
   return [['TIMESTAMP', 'DBID', ...given], ...Array.from({ length: Math.min(count, SHOWN_COMMANDS) }, rowOf)];

@@ -6,7 +6,15 @@ import { ACB_BYTES, ACBX_BYTES, type Extent } from '../../../../core/records/con
 import { Codepage } from '../../../../core/text/codepage.ts';
 import { ASCII, type Charset } from '../binary/charset.ts';
 import { WORD_BYTES } from '../binary/descriptors.ts';
-import type { AbdChain, BinaryLayout, ClockLayout, FieldLayout, Place, PrefixedBuffers } from '../binary/layout.ts';
+import {
+  type AbdChain,
+  type BinaryLayout,
+  type ClockLayout,
+  type FieldLayout,
+  overlap,
+  type Place,
+  type PrefixedBuffers,
+} from '../binary/layout.ts';
 import { readUnsigned, viewOf } from '../binary/numbers.ts';
 import type { Entry } from './entry.ts';
 import { clockOf, controlBlockFields, fieldOf, placeOf } from './fields.ts';
@@ -50,7 +58,7 @@ export function binaryLayoutOf(root: Entry, offsets: Offsets, catalogue: Catalog
   if (named.has('DURATION') && !named.has('ADADURA')) fields.delete('ADADURA');
   if (!fields.has('CMD')) root.fail('The layout gives no command code. Add acb, acbx, or CMD under fields.');
   for (const [entry, place] of entries) {
-    if (secrets.some(([at, length]) => place.at < at + length && at < endOf(place))) {
+    if (secrets.some(([at, length]) => overlap(place, { at, length }))) {
       entry.fail(`${entry.key} overlaps Additions 3 or 4, the password and the cipher code, which are never read.`);
     }
   }
